@@ -6,7 +6,7 @@ import platform
 import subprocess
 from statistics import median
 
-from benchmarks import book, length, simulator, week
+from benchmarks import book, ciw_engine, length, release, simulator, week
 from qlib import table
 
 
@@ -29,6 +29,24 @@ def policies() -> None:
         gain = median(cost[rival] / cost[name])
         rows.append([rival, 1e6 * median(cost[rival]), f"{name}, {gain:.0f}× faster"])
     table(["Stock Ciw", "µs a job", "Its counterpart here"], rows, digits=3)
+
+
+def in_ciw() -> None:
+    rows = [
+        [name, mechanism, present, 1e6 * median(own), f"{median(own / stock):.2f}×"]
+        for name, mechanism, present, own, stock in ciw_engine.costs()
+    ]
+    table(["Policy", "In Ciw", "Present", "µs a job", "Against M/M/1"], rows, digits=3)
+
+
+def against_release() -> None:
+    try:
+        ratios = release.ratios()
+    except (OSError, subprocess.CalledProcessError):
+        print(f"The comparison with the first edition needs git, and commit {release.COMMIT}.")
+        return
+    rows = [[name, f"{median(found):.2f}×"] for name, found in ratios.items()]
+    table(["Fast engine", "Time, against the first edition's"], rows)
 
 
 def measured_week() -> None:
@@ -59,7 +77,13 @@ def whole_book() -> None:
 
 
 def main() -> None:
-    parts = {"policies": policies, "week": measured_week, "book": whole_book}
+    parts = {
+        "policies": policies,
+        "ciw": in_ciw,
+        "release": against_release,
+        "week": measured_week,
+        "book": whole_book,
+    }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--only", choices=parts, help="run one part")
     only = parser.parse_args().only

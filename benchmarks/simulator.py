@@ -1,4 +1,4 @@
-"""The cost of a job under each policy, beside stock Ciw."""
+"""The cost of a job under each policy in the fast engine, beside stock Ciw."""
 
 import gc
 import math
@@ -51,7 +51,7 @@ def _ours(traffic: qlib.Traffic, policy: qlib.Policy) -> int:
     return len(run(traffic, policy).jobs)
 
 
-def _stock(rate: float, servers: float, jobs: int, sharing: bool = False) -> int:
+def stock(rate: float, servers: float, jobs: int, sharing: bool = False) -> int:
     """Simulate unit-mean jobs in unmodified Ciw, and return how many arrived."""
     network = ciw.create_network(
         arrival_distributions=[ciw.dists.Exponential(rate)],
@@ -66,7 +66,8 @@ def _stock(rate: float, servers: float, jobs: int, sharing: bool = False) -> int
     return simulation.nodes[0].number_of_individuals
 
 
-def _cost(case: Callable[[], int]) -> float:
+def cost(case: Callable[[], int]) -> float:
+    """Return the CPU seconds a job of a `case`, which returns how many jobs it ran."""
     gc.collect()
     start = time.process_time()
     jobs = case()
@@ -79,16 +80,16 @@ def cost_per_job() -> dict[str, np.ndarray]:
     Cases that are compared run one after the other, because a machine's speed can drift.
     """
     rivals = {
-        "equal sharing": ("M/M/∞", partial(_stock, 1000, math.inf, 10_000)),
-        "least laxity first": ("processor sharing", partial(_stock, 1000, math.inf, 6000, True)),
+        "equal sharing": ("M/M/∞", partial(stock, 1000, math.inf, 10_000)),
+        "least laxity first": ("processor sharing", partial(stock, 1000, math.inf, 6000, True)),
     }
     work: list[tuple[str, Callable[[], int]]] = []
     for small, large in zip(cases(1000), cases(10_000), strict=True):
         name = small[1].name
         work += [rivals[name]] if name in rivals else []
-        work.append((f"{name}, M/M/1", partial(_stock, 0.5, 1, 20_000)))
+        work.append((f"{name}, M/M/1", partial(stock, 0.5, 1, 20_000)))
         work += [(name, partial(_ours, *small)), (f"{name}, crowded", partial(_ours, *large))]
-    rounds = np.array([[_cost(case) for _, case in work] for _ in range(ROUNDS)])
+    rounds = np.array([[cost(case) for _, case in work] for _ in range(ROUNDS)])
     return {name: costs for (name, _), costs in zip(work, rounds.T, strict=True)}
 
 

@@ -1,10 +1,12 @@
 """The thin library under *Queueing for Power Systems*.
 
-A law or a log gives `Jobs`; `simulate` serves them under a policy, in Ciw, and returns a `Run`;
-``check`` compares the run with a result from ``qlib.theory``, which never sees the simulator.
+A law or a log gives `Jobs`; `simulate` serves them under a policy, in Ciw or in the book's fast
+engine, and returns a `Run`; ``check`` compares the run with a result from ``qlib.theory``, which
+never sees either engine.
 """
 
 from qlib import checks as check
+from qlib import moved as _moved
 from qlib.jobs import Jobs
 from qlib.laws import JointLaw, MeasuredLaw
 from qlib.output import say, table
@@ -19,6 +21,8 @@ from qlib.simulation.capped import (
 )
 from qlib.simulation.deferral import EqualSharing, ExactScheduling, LaxityExpiring, LeastLaxityFirst
 from qlib.simulation.policy import Policy
+from qlib.simulation.present import Present
+from qlib.simulation.rates import CappedLeastLaxity, LeastLaxityRatio, ProcessorSharing, RatePolicy
 from qlib.simulation.replications import replicate
 from qlib.simulation.routing import (
     FreeSpaces,
@@ -31,8 +35,11 @@ from qlib.simulation.run import Run, simulate
 from qlib.simulation.snapshot import Snapshot
 from qlib.traffic import Traffic
 
+_moved.forward()
+
 __all__ = [
     "JPL_CAPACITIES",
+    "CappedLeastLaxity",
     "EarliestDeadlineFirst",
     "EqualSharing",
     "ExactScheduling",
@@ -44,13 +51,17 @@ __all__ = [
     "LaxityExpiring",
     "LeastAttainedService",
     "LeastLaxityFirst",
+    "LeastLaxityRatio",
     "LeastLoaded",
     "MeasuredLaw",
     "PiecewiseLinear",
     "Policy",
     "PowerOfChoices",
+    "Present",
     "PriorityPolicy",
+    "ProcessorSharing",
     "RandomRouting",
+    "RatePolicy",
     "RoutingPolicy",
     "Run",
     "Sessions",

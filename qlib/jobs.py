@@ -17,13 +17,16 @@ class Jobs:
     arrival
         When each job arrives. The jobs need not be in order.
     service
-        How long each job needs at full power.
+        How long each job needs at its full power.
     sojourn
         How long after its arrival each job's deadline falls. Left out, there are no deadlines.
         It may be shorter than `service`.
     horizon
         When the period that the table covers ends. Time averages of a run stop there, so that
         they leave out the hours in which the system drains.
+    power
+        Each job's full power, in the units of the cap; 1 by default. A job's energy is its
+        `service` times its power. Routing policies take no other power than 1.
 
     Examples
     --------
@@ -41,13 +44,16 @@ class Jobs:
         sojourn: ArrayLike | None = None,
         *,
         horizon: float | None = None,
+        power: ArrayLike = 1.0,
     ) -> None:
         self.arrival = validation.times("arrival", arrival)
         self.service = validation.times("service", service)
         if sojourn is None:
             sojourn = np.full(len(self.arrival), math.inf)
         self.sojourn = validation.times("sojourn", sojourn, infinite=True)
-        for name, column in (("service", self.service), ("sojourn", self.sojourn)):
+        self.power = validation.powers(power, len(self.arrival))
+        columns = {"service": self.service, "sojourn": self.sojourn, "power": self.power}
+        for name, column in columns.items():
             if len(column) != len(self.arrival):
                 raise ValueError(
                     f"{name} has length {len(column)}, but arrival has length {len(self.arrival)}"
@@ -64,6 +70,11 @@ class Jobs:
         """How long each job could wait and still finish in time: ``sojourn - service``."""
         return self.sojourn - self.service
 
+    @property
+    def at_unit_power(self) -> bool:
+        """Whether every job's `power` is 1."""
+        return bool(np.all(self.power == 1))
+
     def arrived(self, after: float = 0.0, before: float = math.inf) -> NDArray[np.bool_]:
         """Mark the jobs that arrive from `after` up to, but not at, `before`."""
         return (self.arrival >= after) & (self.arrival < before)
@@ -73,9 +84,8 @@ class Jobs:
 
     def __getitem__(self, rows: slice | ArrayLike) -> "Jobs":
         keep = rows if isinstance(rows, slice) else np.atleast_1d(rows)
-        return Jobs(
-            self.arrival[keep], self.service[keep], self.sojourn[keep], horizon=self.horizon
-        )
+        columns = self.arrival[keep], self.service[keep], self.sojourn[keep]
+        return Jobs(*columns, horizon=self.horizon, power=self.power[keep])
 
     def __repr__(self) -> str:
         return f"<Jobs: {len(self):,}>"

@@ -7,6 +7,13 @@ import psutil
 #: Peak memory of a simulation, with some margin, for each job and for each job present at once.
 BYTES_PER_JOB = 400
 BYTES_PER_JOB_PRESENT = 1600
+#: The same for each job in the Ciw engine, which keeps every individual and its records.
+BYTES_PER_CIW_JOB = 3000
+
+
+def bytes_per_job(engine: str) -> int:
+    """Return the memory to allow for each job of a table."""
+    return BYTES_PER_CIW_JOB if engine == "ciw" else BYTES_PER_JOB
 
 
 def limit() -> float:

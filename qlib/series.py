@@ -89,6 +89,9 @@ class StepFunction(_Piecewise):
         """Return the value at `time`, once everything that happens then has happened."""
         return self.values[self._piece(time)]
 
+    def __repr__(self) -> str:
+        return f"<StepFunction: {len(self.times):,} steps from time {self.times[0]:g}>"
+
     def map(self, function: Callable[[NDArray], ArrayLike]) -> "StepFunction":
         """Return the step function whose values are ``function(values)``."""
         return StepFunction(self.times, function(self.values), self.end)

@@ -30,6 +30,23 @@ def times(name: str, values: ArrayLike, *, infinite: bool = False) -> Floats:
     return array
 
 
+def powers(values: ArrayLike, size: int) -> Floats:
+    """Return a read-only array of positive powers. One number stands for `size` of them."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"power must be numbers: {error}") from None
+    if array.ndim > 1:
+        raise ValueError(f"power must be one number, or one for each job, not {array.shape}")
+    bad = ~((array > 0) & np.isfinite(array)).ravel()
+    if bad.any():
+        which = f"power[{bad.argmax()}]" if array.ndim else "it"
+        raise ValueError(
+            f"power must be finite and above 0, but {which} is {array.flat[bad.argmax()]}"
+        )
+    return np.broadcast_to(array, array.shape or size)
+
+
 def number(
     name: str, value: Any, low: float = 0.0, high: float = math.inf, *, above: bool = False
 ) -> float:

@@ -8,13 +8,16 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 
 
-def schedule(arrival, service, sojourn, policy, capacity):
+def schedule(arrival, service, sojourn, policy, capacity, power=None):
     """Return attained work, departures, and the history of (time, {job: (attained, rate)}).
 
-    `policy` is "EDF", "LCFS", "FCFS", "LAS" or "LLF"; `capacity` is the servers, or LLF's level.
+    `policy` is a key of `rank` below. `capacity` is the servers, a dictionary of the servers from
+    each of some times on, or LLF's level.
     """
     arrival, service, sojourn = ([Fraction(x) for x in c] for c in (arrival, service, sojourn))
     deadline = [a + t for a, t in zip(arrival, sojourn, strict=True)]
+    power = [Fraction(p) for p in power or [1] * len(arrival)]
+    caps = capacity if isinstance(capacity, dict) else {0: capacity}
     done = [Fraction(0)] * len(arrival)
     departure = [None] * len(arrival)
     rank = {
@@ -23,6 +26,9 @@ def schedule(arrival, service, sojourn, policy, capacity):
         "FCFS": lambda j: (arrival[j], j),
         "LAS": lambda j: done[j],
         "LLF": lambda j: deadline[j] - now - (service[j] - done[j]),
+        "capped LLF": lambda j: deadline[j] - now - (service[j] - done[j]),
+        "PS": lambda j: 0,
+        "SRPT": lambda j: (service[j] - done[j], arrival[j], j),
     }[policy]
     now, history = Fraction(0), []
     while True:
@@ -33,21 +39,24 @@ def schedule(arrival, service, sojourn, policy, capacity):
                     departure[j] = now
                 else:
                     present.append(j)
-        left = Fraction(capacity) * (len(present) if policy == "LLF" else 1)
+        left = Fraction(caps[max(time for time in caps if time <= now)])
+        if policy == "LLF":
+            left *= sum(power[j] for j in present)
         rate = {}
         present.sort(key=rank)
         for _, group in groupby(present, key=rank):
             tied = list(group)
-            share = min(Fraction(1), left / len(tied))
+            wanted = sum(power[j] for j in tied)
+            share = min(Fraction(1), left / wanted)
             rate.update(dict.fromkeys(tied, share))
-            left -= share * len(tied)
+            left -= share * wanted
         history.append((now, {j: (done[j], rate[j]) for j in present}))
 
-        steps = [a - now for a in arrival if a > now]
+        steps = [a - now for a in [*arrival, *caps] if a > now]
         steps += [(service[j] - done[j]) / rate[j] for j in present if rate[j]]
         if policy != "LLF":
             steps += [deadline[j] - now for j in present]
-        if policy in ("LAS", "LLF"):
+        if policy in ("LAS", "LLF", "capped LLF"):
             for i, j in pairwise(present):
                 if rate[i] > rate[j]:
                     steps.append((rank(j) - rank(i)) / (rate[i] - rate[j]))

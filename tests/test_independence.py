@@ -29,3 +29,10 @@ def test_neither_side_imports_the_other(package):
 
 def test_theory_does_not_import_ciw():
     assert "ciw" not in {name.split(".")[0] for name in imports("theory")}
+
+
+@pytest.mark.parametrize(("one", "other"), [("ciw", "fast"), ("fast", "ciw")])
+def test_neither_engine_imports_the_other(one, other):
+    used = set(imports(f"simulation/{one}_engine"))
+    assert any(name.startswith(f"qlib.simulation.{one}_engine") for name in used)
+    assert not any(f"{other}_engine" in name for name in used)

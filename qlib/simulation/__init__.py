@@ -1,1 +1,1 @@
-"""Policies, the Ciw nodes and routers that carry them out, and what a run reports."""
+"""Policies, the two engines that carry them out, and what a run reports."""

@@ -1,37 +1,94 @@
-"""The policies of Part III: a fixed number of servers, and jobs that leave at their deadlines."""
+"""The policies of Part III: a cap on power, and jobs that leave at their deadlines."""
 
+import math
 from abc import abstractmethod
+from dataclasses import replace
 from functools import partial
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from ciw.routing import Leave
 from numpy.typing import ArrayLike
 
-from qlib import validation
 from qlib.jobs import Jobs
-from qlib.simulation.engine import CLOCK_OFFSET, RESOLUTION, Layout
-from qlib.simulation.level_node import LowestLevelNode
+from qlib.series import StepFunction
+from qlib.simulation.clock import CLOCK_OFFSET, RESOLUTION
+from qlib.simulation.fast_engine.engine import Layout
+from qlib.simulation.fast_engine.level_node import LowestLevelNode
+from qlib.simulation.fast_engine.priority_node import PriorityNode
 from qlib.simulation.policy import Policy, ThresholdScale, require_deadlines
-from qlib.simulation.priority_node import PriorityNode
+from qlib.validation import Floats
 
 
-class _Capped(Policy):
-    threshold_scale = ThresholdScale()
+class Capped(Policy):
+    """A policy that keeps the total power within `servers`.
 
-    def __init__(self, servers: int) -> None:
-        self.servers = validation.count("servers", servers)
+    Parameters
+    ----------
+    servers
+        The cap, in units of one job's full power: a number, which need not be whole, or a
+        `StepFunction` of time, whose last value holds for ever. ``math.inf`` is no cap.
+    """
 
-    def _one_node(self, node: partial, jobs: Jobs) -> Layout:
+    def __init__(self, servers: float | StepFunction) -> None:
+        self.servers: Any = _cap(servers)
+
+    @property
+    def has_whole_servers(self) -> bool:
+        """Whether the cap is constant, and whole or infinite."""
+        return not isinstance(self.servers, StepFunction) and not self.servers % 1 > 0
+
+    def cap_over_time(self) -> StepFunction:
+        """Return the cap as a function of time, even if it is constant."""
+        moving = isinstance(self.servers, StepFunction)
+        return self.servers if moving else StepFunction([0], [self.servers])
+
+    def require_servable(self, jobs: Jobs) -> None:
         if self.servers == 0:
             require_deadlines(jobs[jobs.service > 0], "with servers=0 the others never leave")
+        begins, first = self.cap_over_time().times[0], jobs.arrival.min(initial=math.inf)
+        if begins > first:
+            raise ValueError(
+                f"servers is given from time {begins:g} on, but a job arrives at {first:g}"
+            )
+
+    def _one_node(self, node: partial, jobs: Jobs) -> Layout:
+        self.require_servable(jobs)
         return Layout([partial(node, servers=self.servers)], [Leave()], [jobs.service])
 
 
-class PriorityPolicy(_Capped):
+def _cap(servers: Any) -> float | StepFunction:
+    if isinstance(servers, StepFunction):
+        if servers.values.ndim != 1 or servers.values.dtype.kind not in "iufb":
+            raise ValueError("servers must hold one number at each time")
+        bad = ~(servers.values >= 0)
+        if bad.any():
+            time, value = servers.times[bad][0], servers.values[bad][0]
+            raise ValueError(f"servers must be at least 0, but is {value:g} at time {time:g}")
+        return servers
+    if isinstance(servers, Real) and not isinstance(servers, bool) and float(servers) >= 0:
+        cap = float(servers)
+        return int(cap) if cap.is_integer() else cap
+    raise ValueError(
+        f"servers must be a number, at least 0, or a StepFunction of time, not {servers!r}"
+    )
+
+
+class PriorityPolicy(Capped):
     """Serve the `servers` jobs with the lowest key. Subclass it and define `key`.
 
-    A preempted job keeps its work and resumes later. A job leaves when it finishes or at its
-    deadline, even in service. Ties go to the earlier arrival, then to the earlier row.
+    The keys are computed once, before the run. For a priority that changes as jobs are served,
+    write a `RatePolicy`.
+
+    In order of key, each job draws the lesser of its power and what is left of the cap. Ties go
+    to the earlier arrival, then to the earlier row. A preempted job keeps its work and resumes
+    later. A job leaves when it finishes or at its deadline, even in service.
+
+    Parameters
+    ----------
+    servers
+        The cap: any number from 0 up, or a `StepFunction` of time.
 
     Examples
     --------
@@ -43,15 +100,24 @@ class PriorityPolicy(_Capped):
     array([4., 2.])
     """
 
+    threshold_scale = ThresholdScale()
+
     @abstractmethod
     def key(self, jobs: Jobs) -> ArrayLike:
         """Return a number for each job. Lower numbers are served first."""
 
-    def layout(self, jobs: Jobs) -> Layout:
+    def checked_key(self, jobs: Jobs) -> Floats:
+        """Return `key` as an array, or raise a ValueError that says what is wrong with it."""
         key = np.asarray(self.key(jobs), dtype=float)
         if key.shape != jobs.arrival.shape or np.isnan(key).any():
-            raise ValueError(f"key must return one number, not NaN, for each of {len(jobs)} jobs")
-        return self._one_node(partial(PriorityNode, key=key), jobs)
+            raise ValueError(
+                f"{self.name}: key must return one number, not NaN, for each of {len(jobs)} jobs"
+            )
+        return key
+
+    def layout(self, jobs: Jobs) -> Layout:
+        node = partial(PriorityNode, key=self.checked_key(jobs))
+        return replace(self._one_node(node, jobs), keyed=True)
 
 
 class EarliestDeadlineFirst(PriorityPolicy):
@@ -114,11 +180,11 @@ class FirstComeFirstServed(PriorityPolicy):
         return jobs.arrival
 
 
-class LeastAttainedService(_Capped):
+class LeastAttainedService(Capped):
     """Serve the `servers` jobs that have had the least work. Tied jobs share exactly.
 
     A job leaves when it finishes or at its deadline. The run's threshold is the most work that
-    any job in service has had.
+    any job in service has had. `servers` is as for a `PriorityPolicy`.
 
     Examples
     --------
@@ -127,6 +193,8 @@ class LeastAttainedService(_Capped):
     >>> simulate(jobs, LeastAttainedService(servers=1)).attained
     array([3.  , 1.25, 1.  ])
     """
+
+    threshold_scale = ThresholdScale()
 
     def layout(self, jobs: Jobs) -> Layout:
         node = partial(LowestLevelNode, start=np.zeros(len(jobs)), share=0.0, impatient=True)

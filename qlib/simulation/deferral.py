@@ -7,9 +7,15 @@ from ciw.routing import Leave, NodeRouting
 
 from qlib import validation
 from qlib.jobs import Jobs
-from qlib.simulation.engine import Job, Layout, column
-from qlib.simulation.level_node import LowestLevelNode
-from qlib.simulation.policy import Policy, ThresholdScale, require_deadlines, stage
+from qlib.simulation.fast_engine.engine import Job, Layout, column
+from qlib.simulation.fast_engine.level_node import LowestLevelNode
+from qlib.simulation.policy import (
+    Policy,
+    ThresholdScale,
+    require_deadlines,
+    require_laxities,
+    stage,
+)
 
 
 class EqualSharing(Policy):
@@ -33,7 +39,8 @@ class LeastLaxityFirst(Policy):
     """Give ``level * n`` of power, with n jobs present, to those with the least laxity.
 
     `level` lies in (0, 1]. No job runs above full power, jobs tied at the frontier share what is
-    left, and late jobs stay until served. The run's threshold is the laxity at the frontier.
+    left, and late jobs stay until served. The run's threshold is the laxity at the frontier. If
+    the jobs' powers differ, n is their sum.
 
     Examples
     --------
@@ -48,8 +55,11 @@ class LeastLaxityFirst(Policy):
     def __init__(self, level: float) -> None:
         self.level = validation.number("level", level, 0, 1, above=True)
 
+    def require_servable(self, jobs: Jobs) -> None:
+        require_laxities(jobs, "least laxity first")
+
     def layout(self, jobs: Jobs) -> Layout:
-        require_deadlines(jobs, "least laxity first ranks the jobs by their deadlines")
+        self.require_servable(jobs)
         # A job's level is its latest starting time: its laxity plus the time now.
         start = jobs.arrival + jobs.laxity
         node = partial(LowestLevelNode, start=start, servers=0, share=self.level, impatient=False)
@@ -68,8 +78,11 @@ class ExactScheduling(Policy):
     array([4., 3.])
     """
 
-    def layout(self, jobs: Jobs) -> Layout:
+    def require_servable(self, jobs: Jobs) -> None:
         require_deadlines(jobs, "exact scheduling spreads each job up to its deadline")
+
+    def layout(self, jobs: Jobs) -> Layout:
+        self.require_servable(jobs)
         stay = np.maximum(jobs.sojourn, jobs.service)
         rate = np.divide(jobs.service, stay, out=np.zeros(len(jobs)), where=stay > 0)
         return Layout([stage(jobs.service, rate)], [Leave()], [stay])
@@ -102,9 +115,12 @@ class LaxityExpiring(Policy):
     def __init__(self, level: float) -> None:
         self.level = validation.number("level", level, 0, 1)
 
-    def layout(self, jobs: Jobs) -> Layout:
+    def require_servable(self, jobs: Jobs) -> None:
         if self.level == 0:
             require_deadlines(jobs, "at level 0 a job waits until its laxity expires")
+
+    def layout(self, jobs: Jobs) -> Layout:
+        self.require_servable(jobs)
         never = np.full(len(jobs), np.inf)
         finish = jobs.service / self.level if self.level > 0 else never
         expiry = np.maximum(jobs.laxity, 0) / (1 - self.level) if self.level < 1 else never

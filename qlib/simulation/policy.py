@@ -8,9 +8,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from qlib.jobs import Jobs
-from qlib.simulation.engine import Layout
-from qlib.simulation.infinite_server import InfiniteServerNode
+from qlib.simulation.fast_engine.engine import Layout
+from qlib.simulation.fast_engine.infinite_server import InfiniteServerNode
 from qlib.validation import Floats
+
+#: Beyond this many hours, a deadline is known only to a millionth of an hour or worse.
+_FARTHEST_DEADLINE = 1e10
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,10 @@ class ThresholdScale:
 
 
 class Policy(ABC):
-    """A rule for giving power or places to jobs, as a network of Ciw nodes."""
+    """A rule for giving power or places to jobs.
+
+    To write one, subclass `PriorityPolicy`, `RatePolicy` or `RoutingPolicy`.
+    """
 
     #: None for the policies that have no threshold.
     threshold_scale: ClassVar[ThresholdScale | None] = None
@@ -37,9 +43,12 @@ class Policy(ABC):
         words = "".join(f" {c.lower()}" if c.isupper() else c for c in type(self).__name__)
         return words.strip()
 
+    def require_servable(self, jobs: Jobs) -> None:  # noqa: B027
+        """Raise a ValueError if no engine could serve `jobs` under this policy."""
+
     @abstractmethod
     def layout(self, jobs: Jobs) -> Layout:
-        """Return the nodes, routers and service times that carry out the policy on `jobs`."""
+        """Return the fast engine's nodes, routers and service times for the policy on `jobs`."""
 
     def __repr__(self) -> str:
         settings = ", ".join(f"{name}={value!r}" for name, value in vars(self).items())
@@ -55,3 +64,13 @@ def require_deadlines(jobs: Jobs, reason: str) -> None:
     """Raise a ValueError unless every job has a deadline."""
     if not np.isfinite(jobs.sojourn).all():
         raise ValueError(f"sojourn must be given, and finite, for every job: {reason}")
+
+
+def require_laxities(jobs: Jobs, name: str) -> None:
+    """Raise a ValueError unless every job has a laxity that floating point can follow."""
+    require_deadlines(jobs, f"{name} ranks the jobs by their deadlines")
+    if jobs.deadline.max(initial=0) > _FARTHEST_DEADLINE:
+        raise ValueError(
+            f"sojourn must end within {_FARTHEST_DEADLINE:g} hours under {name}, not at "
+            f"{jobs.deadline.max():g}: beside so distant a deadline, a job's work is rounded away"
+        )

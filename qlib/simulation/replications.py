@@ -9,7 +9,7 @@ from joblib import Parallel, delayed, effective_n_jobs
 from qlib import memory, progress, validation
 from qlib.jobs import Jobs
 from qlib.simulation.policy import Policy
-from qlib.simulation.run import Run, simulate
+from qlib.simulation.run import Run, choose_engine, simulate
 from qlib.traffic import Seed, Traffic, seed_sequence
 
 
@@ -22,6 +22,7 @@ def replicate(
     replications: int = 32,
     measure: Callable[[Run], Any] | None = None,
     workers: int | None = None,
+    engine: str | None = None,
 ) -> list[Any]:
     """Simulate `policy` several times, independently, each time from an empty system.
 
@@ -47,6 +48,8 @@ def replicate(
     workers
         Processes to use, or -1 for one a core. Left out, an enclosing
         ``joblib.parallel_config`` decides, and without one the runs are serial.
+    engine
+        ``"ciw"`` or ``"fast"``, as for `simulate`. With one seed, both meet the same jobs.
 
     Returns
     -------
@@ -69,18 +72,20 @@ def replicate(
         raise ValueError("horizon applies to a Traffic; a table of jobs has its own")
     else:
         size = len(traffic)
+    engine = choose_engine(engine, policy, isinstance(traffic, Traffic) or traffic.at_unit_power)
     parallel = Parallel(n_jobs=workers, return_as="generator")
     if measure is None:
         held, remedy = replications, "Pass measure= to keep only what you need of each run"
     else:
         held, remedy = min(replications, effective_n_jobs(workers)), "Lower the rate or horizon"
     request = f"{held:,} runs of {size:,.0f} jobs"
-    memory.require(held * size * memory.BYTES_PER_JOB, request, remedy)
+    memory.require(held * size * memory.bytes_per_job(engine), request, remedy)
 
     seeds = seed_sequence(seed).spawn(replications)
     results = []
     with progress.bar(replications, "runs") as bar:
-        for result in parallel(delayed(_once)(traffic, policy, horizon, s, measure) for s in seeds):
+        tasks = (delayed(_once)(traffic, policy, horizon, s, measure, engine) for s in seeds)
+        for result in parallel(tasks):
             results.append(result)
             bar.update()
     return results
@@ -92,7 +97,8 @@ def _once(
     horizon: Any,
     seed: np.random.SeedSequence,
     measure: Callable[[Run], Any] | None,
+    engine: str,
 ) -> Any:
     jobs = traffic.sample(horizon, seed) if isinstance(traffic, Traffic) else traffic
-    run = simulate(jobs, policy, seed, show_progress=False)
+    run = simulate(jobs, policy, seed, engine=engine, show_progress=False)
     return run if measure is None else measure(run)

@@ -3,56 +3,18 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from copy import deepcopy
-from operator import sub
 from random import Random
 from typing import Any
 
 import numpy as np
-from ciw.routing import Direct, Leave, NodeRouting
+from ciw.routing import Direct, Leave
 
 from qlib import validation
 from qlib.jobs import Jobs
-from qlib.simulation.engine import Job, JobNode, Layout
+from qlib.simulation.fast_engine.engine import Layout
+from qlib.simulation.fast_engine.pools import Entrance, PoolRouter
+from qlib.simulation.outcome import FIRST_POOL
 from qlib.simulation.policy import Policy, require_deadlines, stage
-
-#: Ciw numbers nodes from 1. The entrance is first; then come the pools, for jobs that are being
-#: served; then, if jobs keep their places, the same pools again for jobs that have finished.
-FIRST_POOL = 2
-
-
-class _Entrance(JobNode):
-    """Pass each job straight to the pool that the router picks, or record it as turned away."""
-
-    def accept(self, next_individual: Job, completed: bool = False) -> None:
-        pool = self.router.next_node(next_individual)
-        if pool.id_number == -1:
-            self.write_baulking_or_rejection_record(next_individual, "rejection")
-        pool.accept(next_individual, False)
-
-
-class _PoolRouter(NodeRouting):
-    """Show a policy the state of the pools, and follow its choice."""
-
-    def __init__(self, policy: "RoutingPolicy") -> None:
-        self.policy = deepcopy(policy)  # so that whatever it remembers starts afresh in each run
-
-    def initialise(self, simulation: Any, node: Any) -> None:
-        super().initialise(simulation, node)
-        split = FIRST_POOL + self.policy.pools
-        self.pools, self.parked = simulation.nodes[FIRST_POOL:split], simulation.nodes[split:-1]
-
-    def next_node(self, ind: Job) -> Any:
-        busy = [pool.number_of_individuals for pool in self.pools]
-        free = list(map(sub, self.policy.capacities, busy))
-        for i, parked in enumerate(self.parked):
-            free[i] -= parked.number_of_individuals
-        if not any(free):
-            return self.simulation.nodes[-1]
-        choice = self.policy.choose(busy, free, self.simulation.random)
-        if not (0 <= choice < len(free) and free[choice]):
-            raise ValueError(f"choose returned pool {choice}, but the free places are {free}")
-        return self.pools[choice]
 
 
 class RoutingPolicy(Policy):
@@ -96,17 +58,35 @@ class RoutingPolicy(Policy):
     def choose(self, busy: list[int], free: list[float], rng: Random) -> int:
         """Pick a pool with room, given each pool's jobs in service and its free places."""
 
+    def require_pool(self, choice: Any, free: list[float], time: float) -> int:
+        """Return what `choose` gave as a pool's number, or raise a ValueError if it has no room."""
+        if np.ndim(choice) == 0 and choice in range(len(free)) and free[int(choice)]:
+            return int(choice)
+        raise ValueError(
+            f"{self.name}, at time {time:g}: choose returned pool {choice}, but the free places "
+            f"are {free}. Return the number, from 0, of a pool with room."
+        )
+
+    def require_servable(self, jobs: Jobs) -> None:
+        if not jobs.at_unit_power:
+            raise ValueError(
+                f"{self.name} cannot honour power: it balances the number of jobs in each pool, "
+                "so they must all have power 1"
+            )
+        if self.keep_place:
+            require_deadlines(jobs, "with keep_place a job holds its place until its deadline")
+
     def layout(self, jobs: Jobs) -> Layout:
+        self.require_servable(jobs)
         d = self.pools
-        nodes = [_Entrance] + [stage(jobs.service, 1.0)] * d
+        nodes = [Entrance] + [stage(jobs.service, 1.0)] * d
         times = [jobs.service] * (1 + d)
         onward = [Leave() for _ in range(d)]
         if self.keep_place:
-            require_deadlines(jobs, "with keep_place a job holds its place until its deadline")
             nodes += [stage(np.zeros(len(jobs)), 0.0)] * d
             times += [np.maximum(jobs.laxity, 0)] * d
             onward = [Direct(FIRST_POOL + d + pool) for pool in range(d)] + onward
-        return Layout(nodes, [_PoolRouter(self), *onward], times)
+        return Layout(nodes, [PoolRouter(self), *onward], times)
 
 
 class RandomRouting(RoutingPolicy):

@@ -1,7 +1,6 @@
-"""Run a policy on a table of jobs, and read the results from Ciw's records."""
+"""Run a policy on a table of jobs, in either engine, and say what happened."""
 
 import gc
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -13,15 +12,21 @@ from numpy.typing import NDArray
 from qlib import memory, progress, validation
 from qlib.jobs import Jobs
 from qlib.series import PiecewiseLinear, StepFunction
-from qlib.simulation.engine import CLOCK_OFFSET, RESOLUTION, Simulation
+from qlib.simulation.capped import Capped
+from qlib.simulation.ciw_engine import models
+from qlib.simulation.ciw_engine.records import CiwOutcome
+from qlib.simulation.fast_engine import reading
+from qlib.simulation.outcome import FIRST_POOL, Outcome
 from qlib.simulation.policy import Policy
-from qlib.simulation.routing import FIRST_POOL, RoutingPolicy
-from qlib.simulation.snapshot import Snapshot, take_snapshot
+from qlib.simulation.rates import RatePolicy
+from qlib.simulation.routing import RoutingPolicy
+from qlib.simulation.snapshot import Snapshot
 from qlib.traffic import Seed, seed_sequence
 from qlib.validation import Floats
 
 #: A job is late only if it misses its deadline by more than this many hours.
 LATENESS = 1e-7
+_ENGINES = {"ciw": models.serve, "fast": reading.serve}
 
 
 class Run:
@@ -31,27 +36,34 @@ class Run:
     ----------
     jobs, policy
         What was simulated.
+    engine
+        Which engine did it: ``"ciw"`` or ``"fast"``.
     attained
-        The work that each job got, in hours at full power, in the order of the jobs.
+        The work that each job got, in hours at its full power, in the order of the jobs.
     departure
         When each job left. A blocked job leaves as it arrives.
     """
 
-    def __init__(self, simulation: Simulation, policy: Policy, seed: int) -> None:
-        self.jobs, self.policy = simulation.jobs, policy
-        self._seed = seed
-        self._replay: tuple[float, Simulation] | None = None
-        self._nodes = len(simulation.transitive_nodes)
-        self._meter = np.asarray(simulation.statetracker.readings).reshape(-1, 4)
-        records = simulation.nodes[-1]
-        self._row, self._node = np.asarray(records.row), np.asarray(records.node)
-        self._start, self._stop = np.asarray(records.start), np.asarray(records.stop)
-        self.attained: Floats = np.zeros(len(self.jobs))
-        np.add.at(self.attained, self._row, np.nan_to_num(np.asarray(records.served)))
+    def __init__(self, simulation: Any, policy: Policy, seed: int) -> None:
+        if not isinstance(simulation, Outcome):  # a fast engine's simulation that was run by hand
+            simulation = reading.FastOutcome(simulation, policy, seed)
+        self._outcome: Outcome = simulation
+        self.jobs, self.policy, self.engine = self._outcome.jobs, policy, self._outcome.engine
+        self.attained: Floats = self._outcome.attained
         self.departure: Floats = np.zeros(len(self.jobs))
-        np.maximum.at(self.departure, self._row, self._stop)
+        np.maximum.at(self.departure, self._outcome.row, self._outcome.stop)
         last = self.departure.max(initial=0.0)
         self._end = last if self.jobs.horizon is None else self.jobs.horizon
+
+    @property
+    def records(self) -> list[Any]:
+        """In the Ciw engine, what Ciw's ``get_all_records()`` returned.
+
+        Ciw numbers the jobs from 1, in order of arrival.
+        """
+        if not isinstance(self._outcome, CiwOutcome):
+            raise AttributeError('the fast engine keeps no Ciw records: pass engine="ciw"')
+        return self._outcome.records
 
     @property
     def missed(self) -> NDArray[np.bool_]:
@@ -61,19 +73,20 @@ class Run:
 
     @cached_property
     def power(self) -> StepFunction:
-        """The total power over time, in units of one job's full power."""
-        return StepFunction(self._meter[:, 0], self._meter[:, 1], self._end)
+        """The total power over time, in the cap's units: by default, one job's full power."""
+        return StepFunction(*self._outcome.power(), self._end)
 
     @cached_property
     def occupancy(self) -> StepFunction:
         """The number of jobs present over time."""
-        return StepFunction.from_intervals(self._start, self._stop, end=self._end)
+        return StepFunction.from_intervals(self._outcome.start, self._outcome.stop, end=self._end)
 
     @cached_property
     def stages(self) -> StepFunction:
         """The number of jobs at each of the policy's nodes over time, a column for each."""
+        visits = self._outcome
         return StepFunction.from_intervals(
-            self._start, self._stop, group=self._node - 1, groups=self._nodes, end=self._end
+            visits.start, visits.stop, group=visits.node - 1, groups=visits.nodes, end=self._end
         )
 
     @cached_property
@@ -86,7 +99,7 @@ class Run:
         scale = self.policy.threshold_scale
         if scale is None:
             raise AttributeError(f"{self.policy.name} has no threshold")
-        time, _, frontier, speed = self._meter.T
+        time, frontier, speed = self._outcome.frontier()
         idle = np.isinf(frontier)
         values = np.where(idle, scale.idle, scale.sign * frontier + scale.clock * time)
         slopes = np.where(idle, 0.0, scale.sign * speed + scale.clock)
@@ -97,7 +110,7 @@ class Run:
         """Under a routing policy, each job's pool, or -1 if it was blocked."""
         served = self._in_pools()[0]
         pool = np.full(len(self.jobs), -1)
-        pool[self._row[served]] = self._node[served] - FIRST_POOL
+        pool[self._outcome.row[served]] = self._outcome.node[served] - FIRST_POOL
         return pool
 
     @property
@@ -109,7 +122,8 @@ class Run:
     def pools(self) -> StepFunction:
         """Under a routing policy, the jobs in service in each pool over time, a column for each."""
         served, pools = self._in_pools()
-        start, stop, node = self._start[served], self._stop[served], self._node[served]
+        visits = self._outcome
+        start, stop, node = visits.start[served], visits.stop[served], visits.node[served]
         return StepFunction.from_intervals(
             start, stop, group=node - FIRST_POOL, groups=pools, end=self._end
         )
@@ -117,34 +131,30 @@ class Run:
     def _in_pools(self) -> tuple[NDArray[np.bool_], int]:
         if not isinstance(self.policy, RoutingPolicy):
             raise AttributeError(f"{self.policy.name} is not a routing policy, so has no pools")
-        pools = self.policy.pools
-        return (self._node >= FIRST_POOL) & (self._node < FIRST_POOL + pools), pools
+        pools, node = self.policy.pools, self._outcome.node
+        return (node >= FIRST_POOL) & (node < FIRST_POOL + pools), pools
 
     def snapshot(self, time: float) -> Snapshot:
         """Return the jobs present at `time`, once everything that happens then has happened.
 
-        The run is played again in Ciw and paused. A later time continues from the pause, so
-        snapshots taken in order cost one run in all.
+        The fast engine plays the run again and pauses it. A later time continues from the pause,
+        so snapshots taken in order cost one run in all.
         """
-        time = validation.number("time", time)
-        if self._replay is None or self._replay[0] > time:
-            simulation = Simulation(self.jobs, self.policy.layout(self.jobs), self._seed)
-        else:
-            simulation = self._replay[1]
-        self._replay = None  # an interrupted replay is of no use
-        simulation.simulate_until_max_time(time + RESOLUTION * (time + CLOCK_OFFSET))
-        self._replay = (time, simulation)
-        return take_snapshot(simulation, time)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_replay": None}
+        return self._outcome.snapshot(validation.number("time", time))
 
     def __repr__(self) -> str:
         return f"<Run: {len(self.jobs):,} jobs under {self.policy!r}>"
 
 
-def simulate(jobs: Jobs, policy: Policy, seed: Seed = 0, *, show_progress: bool = True) -> Run:
-    """Serve `jobs` under `policy` in Ciw, until every job has left.
+def simulate(
+    jobs: Jobs,
+    policy: Policy,
+    seed: Seed = 0,
+    *,
+    engine: str | None = None,
+    show_progress: bool = True,
+) -> Run:
+    """Serve `jobs` under `policy`, until every job has left.
 
     Parameters
     ----------
@@ -153,7 +163,11 @@ def simulate(jobs: Jobs, policy: Policy, seed: Seed = 0, *, show_progress: bool 
     policy
         The policy, such as ``EqualSharing(0.5)``.
     seed
-        Seeds the choices of a routing policy. The other policies make no random choice.
+        Seeds the policy's random choices. Of the book's policies, only those that route make any.
+    engine
+        ``"ciw"`` for an ordinary Ciw model, or ``"fast"`` for the book's own nodes, whose cost
+        does not grow with the crowd. Left out, it is the fast engine wherever that can serve.
+        Only Ciw serves a `RatePolicy`, a cap that moves or is not whole, or jobs with a `power`.
     show_progress
         Whether a long run shows a bar at a terminal or in a live notebook.
 
@@ -165,24 +179,43 @@ def simulate(jobs: Jobs, policy: Policy, seed: Seed = 0, *, show_progress: bool 
     (array([1.5, 2. ]), array([3.5, 3. ]))
     >>> run.snapshot(2).remaining
     array([2., 1.])
+    >>> witness = simulate(run.jobs, run.policy, engine="ciw")
+    >>> [(record.id_number, record.record_type, record.exit_date) for record in witness.records]
+    [(2, 'service', 3.0), (1, 'interrupted service', 1.0), (1, 'service', 3.5)]
     """
     if not isinstance(jobs, Jobs):
         raise ValueError(f"jobs must be a Jobs table, not {type(jobs).__name__}")
-    if not isinstance(policy, Policy):
-        raise ValueError(f"policy must be a policy, such as EqualSharing(0.5), not {policy!r}")
-    _require_memory(jobs)
+    engine = choose_engine(engine, policy, jobs.at_unit_power)
+    _require_memory(jobs, engine)
     state = int(seed_sequence(seed).spawn(1)[0].generate_state(1, np.uint64)[0])
     with progress.bar(len(jobs), "jobs", show=show_progress) as bar, _collector_paused():
-        simulation = Simulation(jobs, policy.layout(jobs), state, bar.update)
-        simulation.simulate_until_max_time(math.inf)
-        run = Run(simulation, policy, state)
-        del simulation  # so that the next collection frees it
-    return run
+        return Run(_ENGINES[engine](jobs, policy, state, bar.update), policy, state)
+
+
+def choose_engine(engine: str | None, policy: Policy, at_unit_power: bool) -> str:
+    """Return the engine that was asked for, or the faster one that can serve."""
+    if not isinstance(policy, Policy):
+        raise ValueError(f"policy must be a policy, such as EqualSharing(0.5), not {policy!r}")
+    if engine not in (None, *_ENGINES):
+        raise ValueError(f'engine must be "ciw" or "fast", not {engine!r}')
+    if isinstance(policy, RatePolicy):
+        obstacle = "it is a RatePolicy"
+    elif isinstance(policy, Capped) and not policy.has_whole_servers:
+        obstacle = "its servers are not one whole number"
+    elif not at_unit_power:
+        obstacle = "some job's power is not 1"
+    else:
+        return engine or "fast"
+    if engine == "fast":
+        raise ValueError(
+            f'the fast engine cannot serve {policy.name}, because {obstacle}: use engine="ciw"'
+        )
+    return "ciw"
 
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Stop Python's cycle collector walking the crowd; jobs that leave are freed without it."""
+    """Pause garbage collection, whose cost grows with the number of jobs held."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -192,9 +225,9 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _require_memory(jobs: Jobs) -> None:
+def _require_memory(jobs: Jobs, engine: str) -> None:
     request, remedy = f"{len(jobs):,} jobs", "Simulate fewer at a time"
-    table = len(jobs) * memory.BYTES_PER_JOB
+    table = len(jobs) * memory.bytes_per_job(engine)
     memory.require(table, request, remedy)
     if table + len(jobs) * memory.BYTES_PER_JOB_PRESENT > memory.limit():
         # Only a large request is worth the sorting that estimates its crowd.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from qlib.simulation.engine import Simulation
+from qlib.jobs import Jobs
 from qlib.validation import Floats
 
 
@@ -35,6 +35,15 @@ class Snapshot:
     remaining: Floats
     time_left: Floats
 
+    @classmethod
+    def of(
+        cls, jobs: Jobs, time: float, row: NDArray[np.int64], attained: Floats, rate: Floats
+    ) -> "Snapshot":
+        """Return the snapshot in which the jobs in `row` have had `attained` and draw `rate`."""
+        attained, elapsed = np.clip(attained, 0, jobs.service[row]), time - jobs.arrival[row]
+        remaining, time_left = jobs.service[row] - attained, jobs.sojourn[row] - elapsed
+        return cls(time, row, rate, attained, elapsed, remaining, time_left)
+
     @property
     def laxity(self) -> Floats:
         """Each job's remaining laxity: ``time_left - remaining``."""
@@ -47,18 +56,3 @@ class Snapshot:
 
     def __len__(self) -> int:
         return len(self.row)
-
-
-def take_snapshot(simulation: Simulation, time: float) -> Snapshot:
-    """Read the nodes of a simulation that is paused at `time`."""
-    states = sorted(
-        (job.row, served + sum(record.service_time for record in job.data_records), rate)
-        for node in simulation.transitive_nodes
-        for job, served, rate in node.states(time)
-    )
-    table, jobs = np.array(states).reshape(-1, 3), simulation.jobs
-    row = table[:, 0].astype(np.int64)
-    attained = np.clip(table[:, 1], 0, jobs.service[row])
-    elapsed = time - jobs.arrival[row]
-    remaining, time_left = jobs.service[row] - attained, jobs.sojourn[row] - elapsed
-    return Snapshot(time, row, table[:, 2], attained, elapsed, remaining, time_left)

@@ -16,6 +16,7 @@ tables = st.lists(st.tuples(hours, hours, hours), max_size=25).map(
 )
 levels = st.integers(1, 100).map(lambda k: k / 100)
 capacities = st.lists(st.integers(0, 4), min_size=1, max_size=4)
+both_engines = pytest.mark.parametrize("engine", ["fast", "ciw"])
 CAPPED = [
     qlib.EarliestDeadlineFirst,
     qlib.LeastAttainedService,
@@ -37,20 +38,24 @@ def assert_books_balance(run):
     assert run.power.values[-1] == 0
 
 
+@both_engines
 @seeded
 @given(tables, levels, st.sampled_from([qlib.EqualSharing, qlib.LeastLaxityFirst]))
-def test_fixed_level_policies_draw_level_times_occupancy(jobs, level, policy):
-    run = qlib.simulate(jobs, policy(level))
+def test_fixed_level_policies_draw_level_times_occupancy(engine, jobs, level, policy):
+    run = qlib.simulate(jobs, policy(level), engine=engine)
     assert_books_balance(run)
     assert_allclose(run.attained, jobs.service)
     times = between_events(run)
     assert_allclose(run.power(times), level * run.occupancy(times), atol=1e-9)
 
 
+@both_engines
 @seeded
 @given(tables, st.just(0.0) | levels, st.booleans())
-def test_hard_deadline_policies_miss_no_feasible_deadline(jobs, level, exact):
-    run = qlib.simulate(jobs, qlib.ExactScheduling() if exact else qlib.LaxityExpiring(level))
+def test_hard_deadline_policies_miss_no_feasible_deadline(engine, jobs, level, exact):
+    run = qlib.simulate(
+        jobs, qlib.ExactScheduling() if exact else qlib.LaxityExpiring(level), engine=engine
+    )
     assert_books_balance(run)
     assert_allclose(run.attained, jobs.service, atol=1e-12)
     late = jobs.service > jobs.sojourn
@@ -65,10 +70,11 @@ def test_hard_deadline_policies_miss_no_feasible_deadline(jobs, level, exact):
             assert_allclose(snapshot.rate, np.where(snapshot.laxity > 1e-12, level, 1))
 
 
+@both_engines
 @seeded
 @given(tables, st.integers(0, 5), st.sampled_from(CAPPED))
-def test_capped_policies_never_idle_a_server_or_keep_a_late_job(jobs, servers, policy):
-    run = qlib.simulate(jobs, policy(servers))
+def test_capped_policies_never_idle_a_server_or_keep_a_late_job(engine, jobs, servers, policy):
+    run = qlib.simulate(jobs, policy(servers), engine=engine)
     assert_books_balance(run)
     times = between_events(run)
     assert_allclose(run.power(times), np.minimum(servers, run.occupancy(times)), atol=1e-9)
@@ -76,15 +82,16 @@ def test_capped_policies_never_idle_a_server_or_keep_a_late_job(jobs, servers, p
     assert_allclose(run.departure[run.missed], jobs.deadline[run.missed])
 
 
+@both_engines
 @seeded
 @given(tables, capacities, st.booleans(), st.integers(0, 2))
-def test_no_pool_overflows_and_only_a_full_lot_blocks(jobs, places, keep, which):
+def test_no_pool_overflows_and_only_a_full_lot_blocks(engine, jobs, places, keep, which):
     policy = [
         qlib.FreeSpaces(places, keep_place=keep),
         qlib.LeastLoaded(places, keep_place=keep),
         qlib.PowerOfChoices(places, min(2, len(places)), keep_place=keep),
     ][which]
-    run = qlib.simulate(jobs, policy)
+    run = qlib.simulate(jobs, policy, engine=engine)
     assert_books_balance(run)
     served = ~run.blocked
     stay = np.maximum(jobs.service, jobs.sojourn) if keep else jobs.service
@@ -99,8 +106,9 @@ def test_no_pool_overflows_and_only_a_full_lot_blocks(jobs, places, keep, which)
     assert_allclose(run.pools(times).sum(axis=1), run.power(times))
 
 
-def test_snapshots_do_not_depend_on_their_order():
-    run = qlib.simulate(qlib.Traffic(5, 2).sample(20), qlib.FreeSpaces([3, 3]))
+@both_engines
+def test_snapshots_do_not_depend_on_their_order(engine):
+    run = qlib.simulate(qlib.Traffic(5, 2).sample(20), qlib.FreeSpaces([3, 3]), engine=engine)
     for time in (15, 3, 3, 9, 100):
         present = (run.jobs.arrival <= time) & (run.departure > time)
         assert run.snapshot(time).row.tolist() == np.flatnonzero(present).tolist()
@@ -112,7 +120,7 @@ def test_snapshots_do_not_depend_on_their_order():
         (lambda: qlib.EqualSharing(0), r"level must be a number in \(0, 1\]"),
         (lambda: qlib.LeastLaxityFirst(1.1), "level"),
         (lambda: qlib.LaxityExpiring(np.nan), "level"),
-        (lambda: qlib.EarliestDeadlineFirst(1.5), "servers"),
+        (lambda: qlib.EarliestDeadlineFirst(np.nan), "servers"),
         (lambda: qlib.LeastAttainedService(-1), "servers"),
         (lambda: qlib.RandomRouting(0), "pools"),
         (lambda: qlib.FreeSpaces(16), "capacities"),
@@ -139,13 +147,15 @@ def test_bad_arguments_are_named(call, message):
     ],
     ids=repr,
 )
-def test_a_run_that_needs_deadlines_says_so(policy):
+@both_engines
+def test_a_run_that_needs_deadlines_says_so(engine, policy):
     with pytest.raises(ValueError, match="sojourn must be given"):
-        qlib.simulate(qlib.Jobs([0], [1]), policy)
+        qlib.simulate(qlib.Jobs([0], [1]), policy, engine=engine)
 
 
 @pytest.mark.parametrize("policy", [*(p(1) for p in CAPPED), qlib.LaxityExpiring(0.5)], ids=repr)
-def test_jobs_without_deadlines_are_served_in_full(policy):
-    run = qlib.simulate(qlib.Jobs([0, 0, 1], [2, 1, 1]), policy)
+@both_engines
+def test_jobs_without_deadlines_are_served_in_full(engine, policy):
+    run = qlib.simulate(qlib.Jobs([0, 0, 1], [2, 1, 1]), policy, engine=engine)
     assert run.attained.tolist() == [2, 1, 1]
     assert run.departure.max() == 4

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from qlib.simulation.engine import Job, JobNode, Simulation, column
+from qlib.simulation.fast_engine.engine import Job, JobNode, Simulation, column
 
 
 class InfiniteServerNode(JobNode):

@@ -6,8 +6,9 @@ from heapq import heapify, heappop, heappush, heapreplace
 
 import numpy as np
 
-from qlib.simulation.deadlines import Deadlines
-from qlib.simulation.engine import CLOCK_OFFSET, RESOLUTION, Job, JobNode, Simulation, column
+from qlib.simulation.clock import CLOCK_OFFSET, RESOLUTION
+from qlib.simulation.fast_engine.deadlines import Deadlines
+from qlib.simulation.fast_engine.engine import Job, JobNode, Simulation, column
 
 
 class PriorityNode(JobNode):

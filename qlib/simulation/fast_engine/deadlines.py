@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from qlib.jobs import Jobs
-from qlib.simulation.engine import CLOCK_OFFSET, RESOLUTION, column
+from qlib.simulation.clock import CLOCK_OFFSET, RESOLUTION
+from qlib.simulation.fast_engine.engine import column
 
 
 class Deadlines:

@@ -15,23 +15,23 @@ import ciw
 import numpy as np
 
 from qlib.jobs import Jobs
+from qlib.simulation.clock import CLOCK_OFFSET, RESOLUTION
 
-#: Events closer than ``RESOLUTION * (time + CLOCK_OFFSET)`` hours are simultaneous. That is about
-#: a hundred rounding errors, so a job is never preempted with only a rounding error of work left.
-#: The offset allows for the rounding of durations while the clock is still near zero.
-RESOLUTION = 2e-14
-CLOCK_OFFSET = 50.0
 _CLASS = "Customer"
 _REPORT_EVERY = 4096
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A policy's network: each node's class, router and service times. Jobs enter the first."""
+    """A policy's network: each node's class, router and service times. Jobs enter the first.
+
+    `keyed` says that the nodes hold keys, which a replay must reuse instead of asking for again.
+    """
 
     nodes: Sequence[Callable[[int, "Simulation"], "JobNode"]]
     routers: Sequence[ciw.routing.NodeRouting]
     service_times: Sequence[np.ndarray]
+    keyed: bool = False
 
 
 def column(values: np.ndarray) -> Any:

@@ -13,8 +13,9 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 
-from qlib.simulation.deadlines import Deadlines
-from qlib.simulation.engine import CLOCK_OFFSET, RESOLUTION, Job, JobNode, Simulation, column
+from qlib.simulation.clock import CLOCK_OFFSET, RESOLUTION
+from qlib.simulation.fast_engine.deadlines import Deadlines
+from qlib.simulation.fast_engine.engine import Job, JobNode, Simulation, column
 
 #: Capacity this close to a whole number of jobs is whole: 0.1 * 30 must not reach a fourth job.
 _WHOLE = 1e-9
