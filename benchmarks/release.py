@@ -30,7 +30,8 @@ def ratios() -> dict[str, list[float]]:
         ["git", "archive", COMMIT, "qlib"], cwd=ROOT, capture_output=True, check=True
     )
     with tempfile.TemporaryDirectory() as old, ExitStack() as stack:
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(old, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(old, filter="data")
         now, then = (stack.enter_context(_timer(package)) for package in (ROOT, Path(old)))
         return {
             policy.name: [_seconds(now, case) / _seconds(then, case) for _ in range(ROUNDS)]

@@ -29,27 +29,37 @@ class _Gate(ciw.routing.LoadBalancing):
 
     def __init__(self, policy: RoutingPolicy, table: Table, seed: int) -> None:
         super().__init__(destinations=[FIRST_POOL + pool for pool in range(policy.pools)])
-        self.policy = deepcopy(policy)  # so that whatever it remembers starts afresh in each run
+        self.policy: Any = deepcopy(policy)  # so that what it remembers starts afresh in each run
         self.rng = random.Random(seed)
         self.deadline = table.by_number(table.jobs.deadline)
 
+    def initialise(self, simulation: Any, node: Any) -> None:
+        super().initialise(simulation, node)
+        split = FIRST_POOL + self.policy.pools
+        self.pools = list(
+            zip(simulation.nodes[FIRST_POOL:split], self.policy.capacities, strict=True)
+        )
+        self.parked = simulation.nodes[split:-1]
+
     def next_node(self, ind: Any) -> Any:
-        now, policy = self.simulation.current_time, self.policy
-        soon, nodes = now + instant(now), self.simulation.nodes[FIRST_POOL:-1]
-        staying = [
-            node.number_of_individuals
-            if node.next_event_date > soon
-            else sum(job.service_end_date > soon for job in node.all_individuals)
-            for node in nodes
-        ]
-        self.busy = staying[: policy.pools]
-        self.free = [c - n for c, n in zip(policy.capacities, self.busy, strict=True)]
-        for pool, parked in enumerate(staying[policy.pools :]):
-            self.free[pool] -= parked + sum(
-                job.service_end_date <= soon < self.deadline[job.id_number]
-                for job in nodes[pool].all_individuals
-            )
-        room = [FIRST_POOL + pool for pool, places in enumerate(self.free) if places]
+        now = self.simulation.current_time
+        soon = now + instant(now)
+        self.busy, self.free, room = [], [], []
+        for pool, places in self.pools:
+            busy = taken = pool.number_of_individuals
+            if pool.next_event_date <= soon:
+                busy = taken = sum(job.service_end_date > soon for job in pool.all_individuals)
+            if self.parked:
+                here = (
+                    pool.all_individuals + self.parked[pool.id_number - FIRST_POOL].all_individuals
+                )
+                taken = sum(
+                    max(j.service_end_date, self.deadline[j.id_number]) > soon for j in here
+                )
+            self.busy.append(busy)
+            self.free.append(places - taken)
+            if taken < places:
+                room.append(pool.id_number)
         return self.pick(ind, room) if room else self.simulation.nodes[-1]
 
     def get_queue_size(self, node_index: int) -> int:
@@ -63,13 +73,20 @@ class _Gate(ciw.routing.LoadBalancing):
 
 class _AmongAFew(_Gate):
     def pick(self, ind: Any, room: list[int]) -> Any:
-        assert isinstance(self.policy, PowerOfChoices)
-        return super().pick(ind, random.sample(room, min(self.policy.choices, len(room))))
+        drawn: list[int] = []
+        while room and len(drawn) < self.policy.choices:
+            drawn.append(room.pop(int(random.random() * len(room))))
+        return super().pick(ind, drawn)
 
 
 class _AnyFreePlace(_Gate):
     def pick(self, ind: Any, room: list[int]) -> Any:
-        return self.simulation.nodes[random.choices(self.destinations, weights=self.free)[0]]
+        places = random.random() * sum(self.free)
+        for number in room:
+            places -= self.free[number - FIRST_POOL]
+            if places < 0:
+                break
+        return self.simulation.nodes[number]
 
 
 class _AsThePolicyChooses(_Gate):
@@ -97,17 +114,20 @@ def _router(policy: RoutingPolicy, table: Table, seed: int) -> ciw.routing.NodeR
 
 
 def pools(table: Table, policy: RoutingPolicy, seed: int) -> ciw.Simulation:
-    """Return the network of a routing policy. Its entrance takes jobs in turn, in no time."""
+    """Return the network of a routing policy. Jobs pass through its entrance in no time."""
     jobs, d = table.jobs, policy.pools
     times = [ciw.dists.Deterministic(0.0)] + [table.distribution(jobs.service)] * d
     onward = [ciw.routing.Leave() for _ in range(d)]
     if policy.keep_place:
         times += [table.distribution(np.maximum(jobs.laxity, 0))] * d
         onward = [ciw.routing.Direct(FIRST_POOL + d + pool) for pool in range(d)] + onward
+    # One server takes jobs that arrive together in the table's order. Unlimited ones cost less.
+    arrival = jobs.arrival[table.order]
+    entrance = 1 if np.any(np.diff(arrival) <= instant(arrival[1:])) else math.inf
     network = ciw.create_network(
         arrival_distributions=[table.arrivals()] + [None] * len(onward),
         service_distributions=times,
-        number_of_servers=[1] + [math.inf] * len(onward),
+        number_of_servers=[entrance] + [math.inf] * len(onward),
         routing=ciw.routing.NetworkRouting([_router(policy, table, seed), *onward]),
     )
     return ciw.Simulation(network)
