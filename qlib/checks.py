@@ -2,9 +2,11 @@
 
 A check shows one table row, which also carries its record for the build, and raises `CheckFailed`
 if it does not pass. Chapters use this module as ``qlib.check``.
+
+Each check takes an `engine`, which its row states: ``"ciw"`` or ``"fast"`` for the engine that
+made the estimate, ``"both"`` for a comparison of the two, and ``"none"`` for two computations.
 """
 
-import html
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -13,7 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from qlib import output, validation
+from qlib import check_row, validation
+from qlib.simulation.run import Run, simulate
 
 #: The most checks that a build may hold, and the chance that sampling noise fails any of them.
 #: Each interval gets an equal share of that chance (Bonferroni's inequality).
@@ -22,6 +25,10 @@ FALSE_ALARM = 0.01
 #: The widest half-width that an exact check accepts: relative, and for a probability.
 PRECISION = 0.05
 PROBABILITY_PRECISION = 0.01
+#: The hours by which the two engines may differ on any job, for rounding.
+ENGINE_TOLERANCE = 1e-7
+#: An error under this share of its allowance counts as none.
+_ROUNDING = 1e-6
 
 
 class CheckFailed(AssertionError):
@@ -54,6 +61,7 @@ class Check:
     high: float
     passed: bool
     note: str
+    engine: str | None = None
 
     def _ipython_display_(self) -> None:
         """Show nothing: the check showed its row when it ran."""
@@ -91,6 +99,7 @@ def exact(
     tolerance: float = 1e-9,
     probability: bool = False,
     scale: float | None = None,
+    engine: str | None = None,
 ) -> Check:
     """Check that `theory` lies in an interval whose half-width is at most 5% of it.
 
@@ -109,6 +118,8 @@ def exact(
         Whether the quantity is a probability. The half-width may then be 0.01.
     scale
         For a theory of zero, the size that the 5% refers to, such as 1 for a correlation.
+    engine
+        What made the estimate.
 
     Examples
     --------
@@ -118,12 +129,11 @@ def exact(
     """
     found = _observed(samples, value, tolerance)
     widest = PRECISION * abs(theory if scale is None else scale)
-    return _report(
-        _agreement(claim, theory, found, PROBABILITY_PRECISION if probability else widest)
-    )
+    widest = PROBABILITY_PRECISION if probability else widest
+    return _report(_agreement(claim, theory, found, widest), engine)
 
 
-def law(claim: str, *, theory: ArrayLike, samples: ArrayLike) -> Check:
+def law(claim: str, *, theory: ArrayLike, samples: ArrayLike, engine: str | None = None) -> Check:
     """Check several probabilities at once, as one exact check, and show the one that fits worst.
 
     `theory` lists the probabilities, and `samples` has a row of estimates from each replication.
@@ -141,7 +151,36 @@ def law(claim: str, *, theory: ArrayLike, samples: ArrayLike) -> Check:
     worst = max(checks, key=lambda c: (not c.passed, abs(c.estimate - c.theory)))
     widest = max(c.high - c.low for c in checks) / 2
     margin = f"widest half-width {widest:.2g}" if worst.passed else worst.note
-    return _report(replace(worst, note=f"worst of {len(checks)} probabilities; {margin}"))
+    return _report(replace(worst, note=f"worst of {len(checks)} probabilities; {margin}"), engine)
+
+
+def engines(claim: str, *runs: Run) -> Check:
+    """Serve the jobs of each run again in the other engine, and compare the two job by job.
+
+    Every job must get the same work, and leave at the same time, to within 1e-7 hours. The pools
+    that a router draws at random are not compared.
+
+    Examples
+    --------
+    >>> from qlib import Jobs, LeastAttainedService
+    >>> run = simulate(Jobs([0, 1], [3, 1]), LeastAttainedService(1), engine="ciw")
+    >>> _ = engines("two jobs", run)  # doctest: +ELLIPSIS
+    pass | exact | two jobs | theory 0 | estimate 0 | ... | both engines
+    """
+    count = sum(len(run.jobs) for run in runs)
+    if not count:
+        raise ValueError(f"{claim}: there are no jobs to compare")
+    gaps = []
+    for run in runs:
+        other = simulate(run.jobs, run.policy, engine="fast" if run.engine == "ciw" else "ciw")
+        gaps += [run.attained - other.attained, run.departure - other.departure]
+    gap = float(np.abs(np.concatenate(gaps)).max())
+    note = (
+        f"largest difference in work or departure among {count:,} jobs, in hours; "
+        f"{ENGINE_TOLERANCE:g} is allowed"
+    )
+    found = Estimate(gap, gap, gap)
+    return _report(_check(claim, "exact", 0.0, found, gap <= ENGINE_TOLERANCE, note), "both")
 
 
 def bound(
@@ -151,17 +190,22 @@ def bound(
     at_least: float | None = None,
     samples: ArrayLike | None = None,
     value: float | None = None,
+    engine: str | None = None,
 ) -> Check:
-    """Check that the interval does not lie wholly beyond a bound, and show the slack.
+    """Check a bound, and show the slack.
 
-    Give `at_most` or `at_least`, and `samples` or a computed `value`.
+    The interval must lie on the right side of the bound. It may reach across only if its
+    half-width is at most 5% of the bound, as when the bound is tight. Give `at_most` or
+    `at_least`, and `samples` or a computed `value`.
     """
     side, theory = _one_of(at_most=at_most, at_least=at_least)
     found = _observed(samples, value, 0.0)
-    passed = found.low <= theory if side == "at_most" else found.high >= theory
     slack = theory - found.mean if side == "at_most" else found.mean - theory
+    passed = slack >= -found.half_width
     note = f"{side.replace('_', ' ')} the bound; slack {slack:.3g}"
-    return _report(_check(claim, "bound", theory, found, passed, note))
+    if abs(slack) < found.half_width and found.half_width > PRECISION * abs(theory):
+        passed, note = False, "the interval is too wide to tell; simulate for longer"
+    return _report(_check(claim, "bound", theory, found, passed, note), engine)
 
 
 def limit(
@@ -170,9 +214,15 @@ def limit(
     theory: float,
     scales: Sequence[float],
     samples: Sequence[ArrayLike],
-    allowance: float,
+    allowance: float | None = None,
+    order: float | None = None,
+    engine: str | None = None,
 ) -> Check:
-    """Check that an error shrinks with scale, and ends within `allowance`.
+    """Check that an error ends within its allowance, and that no scale contradicts its fall.
+
+    A scale contradicts it if the error there is clearly above every earlier one, and is too large
+    to reach the allowance by falling in proportion to the scale. The last scale does so whenever
+    its error is clearly above every earlier one. An error of zero passes.
 
     Parameters
     ----------
@@ -186,16 +236,38 @@ def limit(
         For each scale, one estimate from each replication, or a single computed value.
     allowance
         The absolute error allowed at the largest scale.
+    order
+        In place of `allowance`: the error falls like ``scale ** -order``. The allowance is then
+        measured. It is the half-width of the last interval, plus twice what the error at the
+        scale before would have shrunk to.
+    engine
+        What made the estimates.
     """
     if len(scales) < 3 or len(samples) != len(scales) or not np.all(np.diff(scales) > 0):
         raise ValueError("scales must be three or more increasing numbers, with samples for each")
-    allowance = validation.number("allowance", allowance)
     found = [estimate(s) if np.ndim(s) else _observed(None, s, 0.0) for s in samples]
     errors = [abs(e.mean - theory) for e in found]
-    passed = errors[-1] <= allowance and errors[-1] < errors[0]
+    if math.isnan(sum(errors)):
+        raise ValueError(f"{claim}: the errors must be numbers, not {errors}")
+    given, allowed = _one_of(allowance=allowance, order=order)
+    allowed = validation.number(given, allowed, above=given == "order")
+    if given == "order":
+        if not np.ndim(samples[-1]):
+            raise ValueError("order needs several estimates at the largest scale, for an interval")
+        allowed = found[-1].half_width + 2 * errors[-2] * (scales[-2] / scales[-1]) ** allowed
+
+    def contradicts(i: int) -> bool:
+        least = errors[i] - found[i].half_width
+        within_reach = allowed * (scales[-1] / scales[i] if i < len(scales) - 1 else _ROUNDING)
+        return least > within_reach and least >= max(errors[:i])
+
+    against = [scales[i] for i in range(1, len(scales)) if contradicts(i)]
     path = ", ".join(f"{error:.2g} at {at:,g}" for error, at in zip(errors, scales, strict=True))
-    note = f"error by scale: {path}; allowance {allowance:.2g}"
-    return _report(_check(claim, "limit", theory, found[-1], passed, note))
+    note = f"error by scale: {path}; allowance {allowed:.2g}"
+    if against:
+        note += f"; the error has not fallen at {against[0]:,g}"
+    passed = errors[-1] <= allowed and not against
+    return _report(_check(claim, "limit", theory, found[-1], passed, note), engine)
 
 
 def trace(
@@ -206,6 +278,7 @@ def trace(
     at_most: float | None = None,
     at_least: float | None = None,
     tolerance: float = 1e-9,
+    engine: str | None = None,
 ) -> Check:
     """Check an identity or a comparison on measured data, up to an absolute `tolerance`.
 
@@ -221,7 +294,7 @@ def trace(
         else f"{relation.replace('_', ' ')} the reference; slack {-excess:.3g}"
     )
     found = _observed(None, value, 0.0)
-    return _report(_check(claim, "trace", theory, found, excess <= tolerance, note))
+    return _report(_check(claim, "trace", theory, found, excess <= tolerance, note), engine)
 
 
 def _one_of(**options: float | None) -> tuple[str, float]:
@@ -256,26 +329,11 @@ def _check(claim: str, kind: str, theory: float, e: Estimate, passed: bool, note
     return Check(claim, kind, float(theory), e.mean, e.low, e.high, bool(passed), note)
 
 
-def _report(check: Check) -> Check:
-    verdict = "pass" if check.passed else "FAIL"
-    found = f"{check.estimate:.5g}"
-    interval = f"[{check.low:.5g}, {check.high:.5g}]"
-    if interval != f"[{found}, {found}]":
-        found += f" {interval}"
-    numbers = f"theory {check.theory:.5g} | estimate {found}"
-    text = f"{verdict} | {check.kind} | {check.claim} | {numbers} | {check.note}"
-    colour, mark = ("#00805e", "✓") if check.passed else ("#c2410c", "✗")
-    cell = "text-align:left;vertical-align:top;padding:.35em .6em"
-    row = (
-        '<div class="tex2jax_ignore mathjax_ignore"><table class="qlib-check" '
-        f'style="width:100%;table-layout:auto;margin:0;border-left:4px solid {colour}"><tr>'
-        f'<td style="{cell};width:5.5em;white-space:nowrap"><b>{mark} {verdict}</b>'
-        f"<br><small>{check.kind}</small></td>"
-        f'<td style="{cell}"><b>{html.escape(check.claim)}</b><br>'
-        f"{numbers.replace(' |', ' ·')}<br><small>{html.escape(check.note)}</small></td>"
-        "</tr></table></div>"
-    )
-    output.emit({"text/html": row, "text/plain": text}, check=asdict(check))
+def _report(check: Check, engine: str | None) -> Check:
+    if engine not in check_row.ENGINES:
+        raise ValueError(f'engine must be "ciw", "fast", "both" or "none", not {engine!r}')
+    check = replace(check, engine=engine)
+    numbers = check_row.show(asdict(check))
     if not check.passed:
-        raise CheckFailed(f"{check.claim}: {numbers.replace(' |', ',')}; {check.note}")
+        raise CheckFailed(f"{check.claim}: {', '.join(numbers)}; {check.note}")
     return check

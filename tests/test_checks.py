@@ -80,6 +80,53 @@ def test_limit_needs_a_small_and_falling_error():
             check.limit("l", samples=samples, **setting)
 
 
+def test_a_bound_needs_an_interval_that_can_tell():
+    with pytest.raises(CheckFailed, match="too wide to tell"):
+        check.bound("x", at_most=1, samples=[50, 150, 100])
+    with pytest.raises(CheckFailed, match="too wide to tell"):
+        check.bound("x", at_least=99, samples=[50, 150, 100])
+    assert check.bound("wide but clear", at_most=1e5, samples=[50, 150, 100]).passed
+
+
+def test_limit_heeds_every_scale_and_accepts_no_error():
+    setting = {"theory": 0, "scales": [1, 2, 3], "allowance": 0.1}
+    with pytest.raises(CheckFailed, match="has not fallen at 2"):
+        check.limit("x", samples=[0.01, 500, 0.009], **setting)
+    with pytest.raises(CheckFailed, match="has not fallen at 3"):
+        check.limit("stuck", samples=[0.05, 0.05, 0.05], **setting)
+    assert check.limit("x", samples=[0, 0, 0], **setting).passed
+    assert check.limit("lucky at first", samples=[0.001, 0.12, 0.05], **setting).passed
+    with pytest.raises(ValueError, match="must be numbers"):
+        check.limit("x", samples=[1, np.nan, 0], **setting)
+
+
+def test_a_measured_allowance_rejects_a_limit_that_is_two_percent_off():
+    rng, scales = np.random.default_rng(0), [10, 100, 1000]
+    samples = [1 + 3 / scale + rng.normal(0, 0.005, 20) for scale in scales]
+    assert check.limit("l", theory=1, scales=scales, samples=samples, order=1).passed
+    for wrong in (0.98, 1.02):
+        with pytest.raises(CheckFailed):
+            check.limit("l", theory=wrong, scales=scales, samples=samples, order=1)
+
+
+@pytest.mark.parametrize("engine", ["ciw", "fast"])
+def test_the_engines_are_compared_job_by_job(engine):
+    jobs = qlib.Traffic(3, stats.expon(), sojourn=2).sample(30)
+    run = qlib.simulate(jobs, qlib.LeastAttainedService(2), engine=engine)
+    assert check.engines("same", run).engine == "both"
+    run.departure[5] += 1e-6
+    with pytest.raises(CheckFailed, match="estimate 1e-06"):
+        check.engines("one job differs", run)
+
+
+def test_a_row_says_which_engine_made_it(capsys):
+    assert check.trace("t", value=1, equals=1, engine="fast").engine == "fast"
+    assert capsys.readouterr().out.endswith("| fast engine\n")
+    assert check.trace("t", value=1, equals=1).engine is None
+    with pytest.raises(ValueError, match="engine must be"):
+        check.trace("t", value=1, equals=1, engine="Ciw")
+
+
 @pytest.mark.parametrize(
     ("relation", "good", "bad"), [("equals", 5, 5.1), ("at_most", 4, 6), ("at_least", 6, 4)]
 )

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from html import escape
 from typing import Any
 
+from qlib.check_row import ENGINES
 from qlib.publish import markup
 from qlib.publish.book import PACKAGE, BookError
 from qlib.publish.records import Figure, Records, Source
@@ -60,14 +61,17 @@ def checks(records: Records) -> str:
     """Return a count of the checks, then a table of them for each chapter."""
     kinds = Counter(check["kind"] for check in records.checks)
     tally = ", ".join(f"{count} `{kind}`" for kind, count in kinds.most_common())
+    engines = Counter(ENGINES[check.get("engine")] for check in records.checks)
+    makers = ", ".join(f"{name} {count}" for name, count in engines.most_common())
     passed = sum(check["passed"] for check in records.checks)
     blocks = [
         f"In this build **{passed} of {len(records.checks)} checks passed**: {tally}. "
+        f"By engine: {makers}. "
         'The same rows are in <a href="../checks.json">checks.json</a>.'
     ]
     for chapter, title in records.titles.items():
         rows = "".join(_row(check) for check in records.checks if check["chapter"] == chapter)
-        headings = ("Claim", "Kind", "Theory", "Estimate", "Interval", "Result")
+        headings = ("Claim", "Kind, engine", "Theory", "Estimate", "Interval", "Result")
         head = "".join(f'<th scope="col">{heading}</th>' for heading in headings)
         table = (
             '<div class="qlib-scroll"><table class="table qlib-checks">'
@@ -107,7 +111,7 @@ def _row(check: dict[str, Any]) -> str:
     low, high = _number(check["low"]), _number(check["high"])
     cells = (
         escape(check["claim"]) + note,
-        escape(check["kind"]),
+        f"{escape(check['kind'])}<small>{ENGINES[check.get('engine')]}</small>",
         _number(check["theory"]),
         _number(check["estimate"]),
         "–" if low == high else f"{low} to {high}",

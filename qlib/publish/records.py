@@ -14,7 +14,7 @@ from nbformat import NotebookNode
 
 from qlib.publish.book import Book, BookError, read_yaml, title
 
-_CHECK_KEYS = ("chapter", "claim", "kind", "theory", "estimate", "low", "high", "passed")
+_CHECK_KEYS = ("chapter", "claim", "kind", "theory", "estimate", "low", "high", "passed", "engine")
 _FILE_NAME = re.compile(r"[A-Za-z0-9][\w.-]*")
 
 
@@ -125,7 +125,7 @@ class Records:
         for figure in self.figures:
             (folder / f"{figure.id}.svg").write_text(figure.svg, encoding="utf-8")
             (folder / f"{figure.id}.png").write_bytes(figure.png)
-        rows = [{key: check[key] for key in _CHECK_KEYS} for check in self.checks]
+        rows = [{key: check.get(key) for key in _CHECK_KEYS} for check in self.checks]
         text = json.dumps(rows, indent=1, allow_nan=False)
         (site / "checks.json").write_text(text + "\n", encoding="utf-8")
 

@@ -63,6 +63,32 @@ def for_law(law: Law, level: ArrayLike) -> Floats:
     return np.reshape([solve(service * r) for r in ratio.ravel()], ratio.shape)[()]
 
 
+def spread(law: Law, level: float, rate: float) -> float:
+    """Return the frontier's standard deviation, in hours, by a linear-noise approximation.
+
+    The jobs above the fixed line θ* are a Poisson count M, and (1 - u)n jobs must wait. The
+    frontier moves by M - (1 - u)n over the density of waiting jobs at θ*. The variance of n, and
+    its covariance with M, are those for exponential service that is independent of laxity.
+
+    Examples
+    --------
+    >>> law = JointLaw(stats.expon(), laxity=stats.expon(scale=2))
+    >>> print(f"{spread(law, 0.5, rate=300):.3f}")
+    0.115
+    """
+    u, rate = (
+        validation.number("level", level, 0, 1, above=True),
+        validation.number("rate", rate, above=True),
+    )
+    if u == 1:
+        raise ValueError("level must be below 1: at level 1 no job waits, so there is no frontier")
+    theta, stay = float(for_law(law, u)), float(law.service.mean()) / u
+    waiting = law.expect(lambda s, t: t - s > theta)
+    shared = stay * law.expect(lambda s, t: -np.expm1(-np.maximum(t - s - theta, 0) / stay))
+    variance = (1 - u) * ((2 - u) * stay - 2 * shared)
+    return math.sqrt(variance / rate) / waiting
+
+
 def _wait_ratio(level: ArrayLike) -> Floats:
     """Return (1 - u)/u, the mean wait in units of the mean service time."""
     u = numbers("level", level, 1)

@@ -75,6 +75,12 @@ def test_every_chapter_has_checks_and_all_passed(site):
     assert len(parsed(site / "book" / "checks.html").select(".qlib-checks tbody tr")) == len(checks)
 
 
+def test_every_check_names_its_engine_and_every_chapter_has_one_in_ciw(site):
+    checks = json.loads((site / "checks.json").read_text())
+    assert {check["engine"] for check in checks} == {"ciw", "fast", "both", "none"}
+    assert {check["chapter"] for check in checks if check["engine"] == "ciw"} == set(BOOK.chapters)
+
+
 def test_the_api_reference_has_every_public_name(site):
     entries = parsed(site / "book" / "api.html").select("dt.sig[id]")
     documented = {entry["id"].rpartition(".")[2] for entry in entries}

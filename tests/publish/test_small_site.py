@@ -29,11 +29,11 @@ def reader(browser, html):
         yield reader
 
 
-def test_checks_json_has_exactly_the_eight_keys(html):
+def test_checks_json_has_exactly_the_nine_keys(html):
     numbers = {"kind": "exact", "theory": 1, "estimate": 1, "low": 0.9, "high": 1.1, "passed": True}
     assert json.loads((html / "checks.json").read_text()) == [
-        {"chapter": "rich", "claim": "a < b", **numbers},
-        {"chapter": "plain", "claim": "plain", **numbers},
+        {"chapter": "rich", "claim": "a < b", **numbers, "engine": None},
+        {"chapter": "plain", "claim": "plain", **numbers, "engine": None},
     ]
 
 
