@@ -10,7 +10,7 @@ import joblib
 from nbformat import NotebookNode
 
 from qlib.checks import MAX_CHECKS
-from qlib.publish import site
+from qlib.publish import destination, site
 from qlib.publish.book import Book
 from qlib.publish.cache import Cache, fingerprint
 from qlib.publish.execute import execute
@@ -47,7 +47,7 @@ def build(
     started = time.perf_counter()
     work = book.root / "_build"
     if output is not None:
-        site.require_replaceable(output)
+        destination.require_replaceable(output)
     target = (output or work / "html").resolve()
     workers = workers or joblib.cpu_count()
     sources = required_figures(book)
@@ -69,7 +69,7 @@ def build(
         records.write(html)
         site.offer_notebooks(html, notebooks)
         (html / ".nojekyll").touch()  # or GitHub Pages may leave out _static and _sources
-        site.replace(html, target)
+        destination.replace(html, target)
 
     finished = time.perf_counter()
     timings = {

@@ -1,11 +1,10 @@
-"""Stage a book's sources, have Jupyter Book render them, and put the new site in place."""
+"""Stage a book's sources, and have Jupyter Book render them."""
 
 import os
 import re
 import shutil
 import subprocess
 import sys
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -75,25 +74,3 @@ def offer_notebooks(site: Path, notebooks: Mapping[str, NotebookNode]) -> None:
     """Make each page's download the chapter as it was written, in place of the staged one."""
     for chapter, notebook in notebooks.items():
         nbformat.write(notebook, site / "_sources" / "notebooks" / f"{chapter}.ipynb")
-
-
-def require_replaceable(target: Path) -> None:
-    """Refuse a destination that holds anything other than an earlier site."""
-    is_site = (target / "checks.json").is_file() and (target / "searchindex.js").is_file()
-    if target.exists() and not is_site and (target.is_file() or any(target.iterdir())):
-        raise BookError(f"{target} is neither empty nor a site of this book; choose another place")
-
-
-def replace(site: Path, target: Path) -> None:
-    """Move a finished site to ``target``. If that is interrupted, the old site is put back."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".qlib-") as beside:
-        new, old = Path(beside, "new"), Path(beside, "old")
-        shutil.move(site, new)
-        try:
-            if target.exists():
-                target.rename(old)
-            new.rename(target)
-        finally:
-            if old.exists() and not target.exists():
-                old.rename(target)

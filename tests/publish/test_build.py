@@ -153,21 +153,6 @@ def test_an_interruption_leaves_the_site_and_no_kernel(tmp_path, interruption):
     wait_until(lambda: all_ended(root / "pids"))
 
 
-def test_an_interrupted_swap_puts_the_old_site_back(tmp_path, monkeypatch):
-    intact, rename = last_good_site(tmp_path), Path.rename
-    (tmp_path / "next").mkdir()
-
-    def interrupted(path, target):
-        if path.name == "new":
-            raise KeyboardInterrupt
-        return rename(path, target)
-
-    monkeypatch.setattr(Path, "rename", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        site.replace(tmp_path / "next", tmp_path / "_build" / "html")
-    assert intact()
-
-
 def test_a_dead_kernel_is_named():
     with pytest.raises(BookError, match="doomed, cell 4: the kernel died"):
         execute({"doomed": chapter("Doomed", code("import os\nos._exit(1)"))})
