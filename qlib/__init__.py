@@ -5,6 +5,9 @@ engine, and returns a `Run`; ``check`` compares the run with a result from ``qli
 never sees either engine.
 """
 
+from importlib import import_module
+from types import ModuleType
+
 from qlib import checks as check
 from qlib import moved as _moved
 from qlib.jobs import Jobs
@@ -77,3 +80,10 @@ __all__ = [
     "simulate",
     "table",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Load a subpackage when it is first named, as in ``qlib.plots``."""
+    if name in ("lot", "plots", "publish", "theory"):
+        return import_module(f"qlib.{name}")
+    raise AttributeError(f"module 'qlib' has no attribute {name!r}")

@@ -1,6 +1,7 @@
 """Joint laws of a job's service time S and sojourn time T, modelled or measured."""
 
 import math
+import warnings
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -10,18 +11,24 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qlib import validation
-from qlib.marginals import Fixed, from_score, marginal, to_score
+from qlib.marginals import Fixed, draw, from_score, marginal, to_score
 from qlib.validation import Floats
 
 #: Normal scores beyond this carry less than 1e-15 of the probability.
 SCORE_LIMIT = 8.0
+#: `JointLaw.expect` warns if its error may exceed this share of the mean size of the function.
+ACCURACY = 1e-3
+
+
+class AccuracyWarning(UserWarning):
+    """A quadrature did not reach its stated accuracy."""
 
 
 class JointLaw:
     """The law of a job's service time and of its deadline.
 
-    Give `sojourn` or `laxity`, or neither for jobs with no deadline. Each duration is a frozen
-    ``scipy.stats`` distribution, or a number if it is the same for every job.
+    Give `sojourn` or `laxity`, or neither for jobs with no deadline. Each duration is a
+    ``scipy.stats`` or Ciw distribution, or a number if it is the same for every job.
 
     Parameters
     ----------
@@ -68,17 +75,29 @@ class JointLaw:
         """Draw `size` independent jobs, and return their service and sojourn times."""
         if self.correlation:
             return self._from_scores(*rng.standard_normal((2, size)))
-        service = self.service.rvs(size=size, random_state=rng).astype(float)
-        return self._pair(service, self._second.rvs(size=size, random_state=rng).astype(float))
+        return self._pair(draw(self.service, size, rng), draw(self._second, size, rng))
 
     def expect(self, function: Callable[[Floats, Floats], ArrayLike]) -> float:
         """Return ``E[function(S, T)]`` by quadrature over the normal scores.
 
-        The rule is good to about 1e-10 for a smooth function and 1e-4 for one with a kink. For a
-        probability or a truncated mean, integrate `survival` instead.
+        The rule is good to about 1e-10 for a smooth function and 1e-4 for one with a kink. It
+        gives an `AccuracyWarning` if the error may exceed 0.1%, as it can for a heavy tail, a
+        discrete law or a function that jumps. For a probability or a truncated mean, integrate
+        `survival` instead.
         """
-        service, sojourn, weight = self._quadrature
-        return float(np.sum(weight * np.asarray(function(service, sojourn))))
+        service, sojourn, weights = self._quadrature
+        values = np.broadcast_to(np.asarray(function(service, sojourn), dtype=float), service.shape)
+        mean = float(np.sum(weights[0] * values))
+        if math.isfinite(mean):
+            error = float(np.abs(weights[1:] @ values - mean).max())
+            if error > ACCURACY * (weights[0] @ abs(values)):
+                warnings.warn(
+                    f"the mean {mean:.4g} may be out by {error:.1g} or more: the law has jumps or "
+                    "a heavy tail, or the function jumps. A MeasuredLaw needs no quadrature",
+                    AccuracyWarning,
+                    stacklevel=2,
+                )
+        return mean
 
     def survival(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return ``P(S > x, T > y)``; the arguments broadcast."""
@@ -111,12 +130,16 @@ class JointLaw:
 
     @cached_property
     def _quadrature(self) -> tuple[Floats, Floats, Floats]:
-        scores = np.linspace(-SCORE_LIMIT, SCORE_LIMIT, 400)
-        u, noise = np.meshgrid(scores, scores)
-        inside = u**2 + noise**2 <= SCORE_LIMIT**2
-        u, noise = u[inside], noise[inside]
-        weight = np.exp(-(u**2 + noise**2) / 2)
-        return *self._from_scores(u, noise), weight / weight.sum()
+        """Return the points, and rows of weights: the rule's, then cruder ones that test it."""
+        i, j = np.indices((400, 400))
+        u, noise = np.linspace(-SCORE_LIMIT, SCORE_LIMIT, 400)[np.array([j, i])]
+        radius = np.hypot(u, noise)
+        inside = radius <= SCORE_LIMIT
+        coarser = [(i % step == 0) & (j % step == 0) for step in (2, 3)]
+        used = np.array([inside, *coarser, radius <= SCORE_LIMIT - 1])[:, inside]
+        weights = np.multiply(used, np.exp(-(radius[inside] ** 2) / 2), order="C")
+        points = self._from_scores(u[inside], noise[inside])
+        return *points, weights / weights.sum(axis=1, keepdims=True)
 
     def _survival_with_laxity(self, x: Floats, y: Floats) -> Floats:
         """Add the jobs that outlast y on any laxity to those that need some, by quadrature."""

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from qlib import validation
+from qlib.foreign_laws import RandomVariable, translated
 from qlib.validation import Floats
 
 
@@ -56,12 +57,13 @@ class Fixed:
 
 def marginal(name: str, law: Any, *, infinite: bool = False) -> Any:
     """Return `law` as a distribution of non-negative hours; a number becomes `Fixed`."""
+    law = translated(name, law)
     if isinstance(law, Real):
         return Fixed(math.inf if infinite and law == math.inf else validation.number(name, law))
     frozen = isinstance(getattr(law, "dist", None), stats.rv_continuous | stats.rv_discrete)
-    if not (frozen or isinstance(law, Fixed | stats.rv_histogram)):
+    if not (frozen or isinstance(law, Fixed | RandomVariable | stats.rv_histogram)):
         raise ValueError(
-            f"{name} must be a number or a frozen scipy.stats distribution, "
+            f"{name} must be a number or a frozen scipy.stats or Ciw distribution, "
             f"such as stats.expon(scale=2), not {law!r}"
         )
     with np.errstate(invalid="ignore"):
@@ -71,6 +73,18 @@ def marginal(name: str, law: Any, *, infinite: bool = False) -> Any:
     if least < 0:
         raise ValueError(f"{name} must not take negative values, but its law starts at {least}")
     return law
+
+
+def draw(law: Any, size: int, rng: np.random.Generator) -> Floats:
+    """Draw `size` independent durations."""
+    if (
+        hasattr(law, "pmf")
+        and law.support()[0] % 1
+        and not hasattr(getattr(law, "dist", law), "xk")
+    ):
+        # SciPy rounds a shifted lattice's draws down to whole numbers, but not its quantiles.
+        return np.asarray(law.ppf(1 - rng.random(size)), dtype=float)
+    return np.asarray(law.rvs(size=size, random_state=rng), dtype=float)
 
 
 def to_score(law: Any, x: ArrayLike) -> Floats:

@@ -1,16 +1,26 @@
 """Functions of time that a run produces, with exact time averages."""
 
 import math
+import warnings
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from qlib.validation import Floats
 
+#: Values closer than this share of the largest are one value, told apart only by rounding.
+_ROUNDING = 1e-12
+#: An empty start is no accident if it is shorter than this many hours, a week.
+_LONG_EMPTY_START = 168.0
+
 
 class _Piecewise:
     """A function that starts a new piece at each of `times`; of equal times, the last counts."""
+
+    #: When the first job arrives, for a function that describes a run.
+    begins = 0.0
 
     def __init__(self, times: ArrayLike, values: ArrayLike, end: float | None = None) -> None:
         starts, heights = np.asarray(times, dtype=float), np.asarray(values)
@@ -23,6 +33,15 @@ class _Piecewise:
         self.values: NDArray = heights[kept]
         self.end = float(starts[-1] if end is None else end)
 
+    @property
+    def index(self) -> pd.Index:
+        """The times, by the name under which Matplotlib looks for a horizontal axis."""
+        return pd.Index(self.times)
+
+    def to_numpy(self) -> NDArray:
+        """Return `values`."""
+        return self.values
+
     @staticmethod
     def _last_of_equal(times: Floats) -> NDArray[np.bool_]:
         return np.append(times[1:] > times[:-1], True)
@@ -31,6 +50,17 @@ class _Piecewise:
         if not np.all(np.asarray(time) >= self.times[0]):
             raise ValueError(f"time must be at least {self.times[0]:g}")
         return np.searchsorted(self.times, np.asarray(time), side="right") - 1
+
+    def _after(self, after: float | None, before: float | None) -> float:
+        """Return where an average starts. Warn if, unasked, it would be mostly of empty time."""
+        stop = self.end if before is None else before
+        if after is None and stop > self.begins > max(0.9 * stop, _LONG_EMPTY_START):
+            warnings.warn(
+                f"this average starts at time 0, but the first job arrives at {self.begins:g}. "
+                f"Pass after={self.begins:.17g} to leave out the empty time, or after=0 to keep it",
+                stacklevel=3,
+            )
+        return 0.0 if after is None else after
 
     def _edges(self, after: float, before: float | None) -> Floats:
         """Return where each piece starts and the last one stops, clipped to the window."""
@@ -47,7 +77,7 @@ class StepFunction(_Piecewise):
     """A function of time that holds ``values[i]`` from ``times[i]`` until the next time.
 
     A value may be a row, such as the occupancy of each pool. Statistics are averages over time,
-    from `after` to `before`; `before` defaults to `end`, the horizon of the jobs.
+    from `after` to `before`, which default to 0 and to `end`, the horizon of the jobs.
 
     Examples
     --------
@@ -83,7 +113,9 @@ class StepFunction(_Piecewise):
                 raise ValueError(f"group must give each interval one of 0 to {len(columns) - 1}")
             labels = np.concatenate([[0], label, label])[order]
             change = change[:, None] * (labels[:, None] == columns)
-        return cls(times[order], np.cumsum(change, axis=0), end)
+        counts = cls(times[order], np.cumsum(change, axis=0), end)
+        counts.begins = float(opens.min()) if opens.size else 0.0
+        return counts
 
     def __call__(self, time: ArrayLike) -> NDArray:
         """Return the value at `time`, once everything that happens then has happened."""
@@ -94,7 +126,9 @@ class StepFunction(_Piecewise):
 
     def map(self, function: Callable[[NDArray], ArrayLike]) -> "StepFunction":
         """Return the step function whose values are ``function(values)``."""
-        return StepFunction(self.times, function(self.values), self.end)
+        mapped = StepFunction(self.times, function(self.values), self.end)
+        mapped.begins = self.begins
+        return mapped
 
     def integral(self, after: float = 0.0, before: float | None = None) -> NDArray:
         """Return the area under the function; `before` defaults to its last step, if later."""
@@ -103,14 +137,14 @@ class StepFunction(_Piecewise):
             return np.zeros(self.values.shape[1:])[()]
         return self.mean(after, stop) * (stop - after)
 
-    def mean(self, after: float = 0.0, before: float | None = None) -> NDArray:
+    def mean(self, after: float | None = None, before: float | None = None) -> NDArray:
         """Return the time average."""
-        values, share = self._shares(after, before)
+        values, share = self._shares(self._after(after, before), before)
         return np.einsum("i,i...->...", share, values)
 
-    def var(self, after: float = 0.0, before: float | None = None) -> NDArray:
+    def var(self, after: float | None = None, before: float | None = None) -> NDArray:
         """Return the time average of the squared distance from the mean."""
-        values, share = self._shares(after, before)
+        values, share = self._shares(self._after(after, before), before)
         deviation = values - np.einsum("i,i...->...", share, values)
         return np.einsum("i,i...->...", share, deviation**2)
 
@@ -118,19 +152,28 @@ class StepFunction(_Piecewise):
         """Return the largest value that is held for some time."""
         return self._shares(after, before)[0].max(axis=0)
 
-    def cdf(self, x: ArrayLike, after: float = 0.0, before: float | None = None) -> Floats:
-        """Return the share of time spent at or below each of `x`."""
+    def cdf(self, x: ArrayLike, after: float | None = None, before: float | None = None) -> Floats:
+        """Return the share of time spent at or below each of `x`, to within rounding."""
+        return self._below(x, self._after(after, before), before)[1]
+
+    def pmf(self, k: ArrayLike, after: float | None = None, before: float | None = None) -> Floats:
+        """Return the share of time spent at each of `k`, to within rounding."""
+        below, up_to = self._below(k, self._after(after, before), before)
+        return up_to - below
+
+    def _below(self, x: ArrayLike, after: float, before: float | None) -> tuple[Floats, Floats]:
+        """Return the shares of time spent below each of `x`, and at or below it."""
         values, share = self._shares(after, before)
         if values.ndim != 1:
             raise ValueError("cdf needs one value at a time: map the rows to numbers first")
-        order = np.argsort(values)
-        below = np.append(0.0, np.cumsum(share[order]))
-        return below[np.searchsorted(values[order], np.asarray(x), side="right")]
-
-    def pmf(self, k: ArrayLike, after: float = 0.0, before: float | None = None) -> Floats:
-        """Return the share of time spent at exactly each of `k`."""
-        just_below = np.nextafter(np.asarray(k, dtype=float), -math.inf)
-        return self.cdf(k, after, before) - self.cdf(just_below, after, before)
+        order, close = np.argsort(values), 0.0
+        if values.dtype.kind == "f":
+            close = _ROUNDING * abs(self.values[np.isfinite(self.values)]).max(initial=0)
+        total, at = np.append(0.0, np.cumsum(share[order])), np.asarray(x, dtype=float)
+        return (
+            total[np.searchsorted(values[order], at - close, side="left")],
+            total[np.searchsorted(values[order], at + close, side="right")],
+        )
 
     def _shares(self, after: float, before: float | None) -> tuple[NDArray, Floats]:
         width = np.diff(self._edges(after, before))
@@ -159,9 +202,9 @@ class PiecewiseLinear(_Piecewise):
         piece = self._piece(time)
         return self.values[piece] + self.slopes[piece] * (np.asarray(time) - self.times[piece])
 
-    def mean(self, after: float = 0.0, before: float | None = None) -> float:
+    def mean(self, after: float | None = None, before: float | None = None) -> float:
         """Return the average over the times at which the function is finite; NaN if none."""
-        edges = self._edges(after, before)
+        edges = self._edges(self._after(after, before), before)
         width = np.diff(edges)
         middle = self.values + self.slopes * (edges[:-1] + width / 2 - self.times)
         held = (width > 0) & np.isfinite(middle)

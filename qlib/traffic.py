@@ -11,14 +11,29 @@ from qlib.jobs import Jobs
 from qlib.laws import JointLaw, Law
 from qlib.validation import Floats
 
-Seed = int | np.random.SeedSequence
+Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 
 def seed_sequence(seed: Seed) -> np.random.SeedSequence:
-    """Return a fresh sequence for `seed`, so that using a seed never changes it."""
+    """Return a fresh sequence for `seed`, so that using a number or a sequence never changes it.
+
+    A generator is drawn from, and so moves on. None takes new entropy from the system.
+    """
+    if seed is None:
+        return np.random.SeedSequence()
+    if isinstance(seed, np.random.Generator):
+        return np.random.SeedSequence(seed.integers(2**32, size=4).tolist())
     if isinstance(seed, np.random.SeedSequence):
         return np.random.SeedSequence(seed.entropy, spawn_key=seed.spawn_key)
     return np.random.SeedSequence(validation.count("seed", seed))
+
+
+def rates_at(rate: Callable[[Any], ArrayLike], times: Floats) -> Floats:
+    """Return ``rate(times)``, one time after another if the function takes no array."""
+    try:
+        return np.asarray(rate(times), dtype=float)
+    except (TypeError, ValueError):
+        return np.array([rate(time) for time in times.ravel().tolist()], float).reshape(times.shape)
 
 
 class Traffic:
@@ -27,9 +42,9 @@ class Traffic:
     Parameters
     ----------
     rate
-        Arrivals an hour, or a function that gives it for an array of times.
+        Arrivals an hour, or a function that gives it for a time or an array of times.
     service
-        A number, a frozen ``scipy.stats`` distribution, or a whole law (`JointLaw`,
+        A number, a ``scipy.stats`` or Ciw distribution, or a whole law (`JointLaw`,
         `MeasuredLaw`) that also gives the deadline.
     sojourn, laxity, correlation
         As in `JointLaw`.
@@ -80,7 +95,7 @@ class Traffic:
         rng = np.random.default_rng(seed_sequence(seed))
         arrival = np.sort(rng.uniform(0, horizon, rng.poisson(expected)))
         if callable(self.rate):
-            rate = np.asarray(self.rate(arrival), dtype=float)
+            rate = rates_at(self.rate, arrival)
             if not np.all((rate >= 0) & (rate <= self.peak_rate * (1 + 1e-12))):
                 raise ValueError(f"rate must stay between 0 and peak_rate ({self.peak_rate:g})")
             arrival = arrival[rng.uniform(0, self.peak_rate, len(arrival)) < rate]

@@ -1,6 +1,8 @@
 """A cross-check is evidence only if theory and simulation share no code."""
 
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -36,3 +38,10 @@ def test_neither_engine_imports_the_other(one, other):
     used = set(imports(f"simulation/{one}_engine"))
     assert any(name.startswith(f"qlib.simulation.{one}_engine") for name in used)
     assert not any(f"{other}_engine" in name for name in used)
+
+
+def test_subpackages_can_be_named_after_a_bare_import():
+    program = "import qlib; qlib.plots.show; qlib.theory.sharing.power_variance; qlib.lot.Period"
+    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+    assert not hasattr(qlib, "nothing")
+    assert not hasattr(qlib.theory, "nothing")

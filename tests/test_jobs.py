@@ -62,3 +62,21 @@ def test_gaps_are_exponential():
 def test_bad_traffic(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_rate_may_take_one_time_at_a_time():
+    whole = Traffic(lambda t: np.where(t < 5, 9, 1 + np.sin(t)), 1, peak_rate=9).sample(10)
+    for rate in (
+        lambda t: 9 if t < 5 else 1 + np.sin(t),
+        lambda t: 9 if int(t) < 5 else 1 + np.sin(t),
+    ):
+        assert np.array_equal(Traffic(rate, 1, peak_rate=9).sample(10).arrival, whole.arrival)
+
+
+def test_a_seed_may_be_a_generator_or_none():
+    def arrivals(seed):
+        return Traffic(5, 1).sample(10, seed).arrival.tolist()
+
+    rng = np.random.default_rng(1)
+    assert arrivals(np.random.default_rng(1)) == arrivals(rng) != arrivals(rng)
+    assert arrivals(None) != arrivals(None)

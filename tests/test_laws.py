@@ -1,11 +1,16 @@
 """A law's samples, survival function, density and expectations describe the same law."""
 
+import warnings
+
+import ciw
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 from qlib import JointLaw, MeasuredLaw
+from qlib.laws import AccuracyWarning
+from qlib.simulation.randomness import GlobalGenerators
 
 LAWS = {
     "independent": JointLaw(stats.expon(), sojourn=stats.gamma(2)),
@@ -67,3 +72,83 @@ def test_closed_forms():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("correlation", [0, 0.5])
+def test_a_shifted_lattice_keeps_its_fraction(correlation):
+    law = JointLaw(
+        stats.poisson(2, loc=0.5), laxity=stats.binom(3, 0.5, loc=0.25), correlation=correlation
+    )
+    service, sojourn = law.sample(20_000, np.random.default_rng(0))
+    assert np.all(service % 1 == 0.5)
+    assert_allclose([service.mean(), sojourn.mean()], [2.5, 4.25], atol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("service", "function"),
+    [
+        (stats.pareto(2.1), lambda s, t: s * s),
+        (stats.pareto(0.9), lambda s, t: s),
+        (stats.geom(0.3), lambda s, t: s),
+        (stats.expon(), lambda s, t: s > 1),
+    ],
+)
+def test_a_mean_that_the_quadrature_cannot_reach_comes_with_a_warning(service, function):
+    with pytest.warns(AccuracyWarning, match="may be out"):
+        JointLaw(service).expect(function)
+
+
+def test_a_mean_that_it_can_reach_comes_with_none():
+    with warnings.catch_warnings(action="error"):
+        assert JointLaw(stats.pareto(4)).expect(lambda s, t: s * s) == pytest.approx(2)
+        assert LAWS["log-normal"].expect(np.minimum) == pytest.approx(1.357002, rel=1e-4)
+        assert LAWS["no deadline"].expect(np.maximum) == np.inf
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        ciw.dists.Binomial(5, 0.3),
+        ciw.dists.Deterministic(1.5),
+        ciw.dists.Empirical([0.5, 0.5, 2.25]),
+        ciw.dists.Erlang(2, 3),
+        ciw.dists.Exponential(4),
+        ciw.dists.Gamma(2, 0.7),
+        ciw.dists.Geometric(0.3),
+        ciw.dists.Lognormal(0.2, 0.5),
+        ciw.dists.Normal(1, 2),
+        ciw.dists.Pmf([2.5, 0.5], [0.25, 0.75]),
+        ciw.dists.Poisson(3),
+        ciw.dists.Triangular(1, 1.5, 4),
+        ciw.dists.Uniform(1, 3),
+        ciw.dists.Weibull(2, 1.5),
+    ],
+    ids=lambda law: type(law).__name__,
+)
+def test_ciws_distributions_mean_what_they_mean_in_ciw(given):
+    with GlobalGenerators(0):
+        theirs = [given.sample() for _ in range(4000)]
+    ours = JointLaw(given).sample(4000, np.random.default_rng(0))[0]
+    assert stats.ks_2samp(ours, theirs, method="asymp").pvalue > 1e-4
+
+
+def test_a_ciw_distribution_with_no_counterpart_is_refused_with_a_way_out():
+    with pytest.raises(ValueError, match=r"service is Ciw's Sequential.*MeasuredLaw"):
+        JointLaw(ciw.dists.Sequential([1, 2]))
+
+
+@pytest.mark.skipif(not hasattr(stats, "make_distribution"), reason="needs SciPy 1.15")
+def test_scipys_random_variables_are_laws_too():
+    new = JointLaw(
+        stats.Uniform(a=0, b=2), laxity=stats.make_distribution(stats.gamma)(a=2), correlation=0.3
+    )
+    old = JointLaw(stats.uniform(0, 2), laxity=stats.gamma(2), correlation=0.3)
+    for measure in (
+        lambda law: law.survival(0.5, 2),
+        lambda law: law.density(0.5, 2),
+        lambda law: law.expect(np.multiply),
+        lambda law: law.sample(5, np.random.default_rng(0)),
+    ):
+        assert_allclose(measure(new), measure(old), rtol=1e-6)
+    drawn = JointLaw(stats.Uniform(a=1, b=2)).sample(2000, np.random.default_rng(0))[0]
+    assert stats.kstest(drawn, stats.uniform(1, 1).cdf).pvalue > 1e-4

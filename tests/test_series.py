@@ -1,9 +1,13 @@
 """Time averages, against values worked by hand."""
 
+import warnings
+
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
+import qlib
 from qlib import PiecewiseLinear, StepFunction
 
 
@@ -47,3 +51,30 @@ def test_a_linear_mean_skips_infinite_stretches():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("engine", ["fast", "ciw"])
+def test_a_value_that_is_out_by_rounding_is_still_found(engine):
+    power = qlib.simulate(
+        qlib.Jobs([0, 0, 0], [1, 1, 1]), qlib.EqualSharing(0.1), engine=engine
+    ).power
+    assert (power.cdf(0.3), power.pmf(0.3), power.cdf(0.3 - 1e-9), power.pmf(0.2)) == (1, 1, 0, 0)
+
+
+def test_an_average_of_mostly_empty_time_warns_unless_it_was_asked_for():
+    jobs = qlib.Jobs([472222, 472223], [3, 2], [6, 2.5])
+    run = qlib.simulate(jobs, qlib.FirstComeFirstServed(1))
+    averages = run.power.mean, run.power.map(abs).var, run.occupancy.mean, run.threshold.mean
+    for average in (*averages, lambda: run.power.cdf(0), lambda: run.power.pmf(0)):
+        with pytest.warns(UserWarning, match="after=472222 "):
+            average()
+    with warnings.catch_warnings(action="error"):
+        assert run.power.mean(after=472222) == 1
+        assert run.power.mean(after=0) < 1e-4
+        assert (run.power.max(), run.power.integral()) == (1, pytest.approx(3.5))
+        assert qlib.simulate(qlib.Jobs([23], [1]), run.policy).power.mean() == 1 / 24
+
+
+def test_matplotlib_puts_hours_on_the_horizontal_axis():
+    (line,) = Figure().subplots().plot(StepFunction([0, 2.5, 7], [1, 3, 0]))
+    assert line.get_xydata().tolist() == [[0, 1], [2.5, 3], [7, 0]]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
+from joblib.parallel import get_active_backend
 
 from qlib import memory, progress, validation
 from qlib.jobs import Jobs
@@ -73,7 +74,8 @@ def replicate(
     else:
         size = len(traffic)
     engine = choose_engine(engine, policy, isinstance(traffic, Traffic) or traffic.at_unit_power)
-    parallel = Parallel(n_jobs=workers, return_as="generator")
+    streams = get_active_backend()[0].supports_return_generator  # multiprocessing does not
+    parallel = Parallel(n_jobs=workers, return_as="generator" if streams else "list")
     if measure is None:
         held, remedy = replications, "Pass measure= to keep only what you need of each run"
     else:

@@ -53,6 +53,7 @@ class Run:
         self.departure: Floats = np.zeros(len(self.jobs))
         np.maximum.at(self.departure, self._outcome.row, self._outcome.stop)
         last = self.departure.max(initial=0.0)
+        self._begins = float(self.jobs.arrival.min(initial=last))
         self._end = last if self.jobs.horizon is None else self.jobs.horizon
 
     @property
@@ -74,7 +75,9 @@ class Run:
     @cached_property
     def power(self) -> StepFunction:
         """The total power over time, in the cap's units: by default, one job's full power."""
-        return StepFunction(*self._outcome.power(), self._end)
+        power = StepFunction(*self._outcome.power(), self._end)
+        power.begins = self._begins
+        return power
 
     @cached_property
     def occupancy(self) -> StepFunction:
@@ -103,7 +106,9 @@ class Run:
         idle = np.isinf(frontier)
         values = np.where(idle, scale.idle, scale.sign * frontier + scale.clock * time)
         slopes = np.where(idle, 0.0, scale.sign * speed + scale.clock)
-        return PiecewiseLinear(time, values, slopes, self._end)
+        threshold = PiecewiseLinear(time, values, slopes, self._end)
+        threshold.begins = self._begins
+        return threshold
 
     @cached_property
     def pool(self) -> NDArray[np.int64]:

@@ -83,8 +83,11 @@ def spread(law: Law, level: float, rate: float) -> float:
     if u == 1:
         raise ValueError("level must be below 1: at level 1 no job waits, so there is no frontier")
     theta, stay = float(for_law(law, u)), float(law.service.mean()) / u
-    waiting = law.expect(lambda s, t: t - s > theta)
-    shared = stay * law.expect(lambda s, t: -np.expm1(-np.maximum(t - s - theta, 0) / stay))
+    excess, step = _summary(law)[3], 1e-3 * stay * (1 - u)
+    waiting = (excess(theta - step) - excess(theta + step)) / (2 * step)  # P(L > θ*)
+    # The integral of P(W > t) exp(-t / stay), taken by parts.
+    ages, weights = np.polynomial.laguerre.laggauss(24)
+    shared = excess(theta) - weights @ [excess(theta + stay * age) for age in ages]
     variance = (1 - u) * ((2 - u) * stay - 2 * shared)
     return math.sqrt(variance / rate) / waiting
 

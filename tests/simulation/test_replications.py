@@ -27,6 +27,12 @@ def test_serial_and_parallel_agree():
     assert serial[0] != serial[1]
 
 
+def test_the_multiprocessing_backend_agrees():
+    with joblib.parallel_config(backend="multiprocessing", n_jobs=2):
+        parallel = study()
+    assert parallel == study()
+
+
 def test_a_local_dask_cluster_agrees():
     def where(run):
         from distributed import get_worker

@@ -84,3 +84,14 @@ def test_measured_pairs_with_an_infeasible_job():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize(
+    ("level", "rate", "spread"), [(0.2, 200, 0.123), (0.5, 300, 0.1155), (0.8, 400, 0.2046)]
+)
+def test_the_spread_against_its_closed_form_for_exponential_jobs(level, rate, spread):
+    """The covariance is λ times the integral of P(W > t) exp(-ut), which is elementary."""
+    law = JointLaw(stats.expon(), laxity=stats.expon(scale=2))
+    assert frontier.spread(law, level, rate) == pytest.approx(spread, rel=2e-3)
+    slower = JointLaw(stats.expon(scale=3), laxity=stats.expon(scale=6))
+    assert frontier.spread(slower, level, rate / 3) == pytest.approx(3 * spread, rel=2e-3)

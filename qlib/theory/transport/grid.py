@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from qlib import validation
 from qlib.laws import Law
+from qlib.traffic import rates_at
 from qlib.validation import Floats
 
 Rate = float | Callable[[Floats], ArrayLike]
@@ -21,7 +22,7 @@ def batches(rate: Rate, steps: int, step: float) -> Floats:
     if not callable(rate):
         return np.full(steps, validation.number("rate", rate) * step)
     times = (np.arange(steps * _SAMPLES_PER_STEP) + 0.5) * step / _SAMPLES_PER_STEP
-    values = np.asarray(rate(times), dtype=float)
+    values = rates_at(rate, times)
     if values.shape not in ((), times.shape) or not np.all(np.isfinite(values) & (values >= 0)):
         raise ValueError("rate must return one finite, non-negative number for each time")
     return np.broadcast_to(values, times.shape).reshape(steps, -1).mean(axis=1) * step
