@@ -87,7 +87,7 @@ def test_bad_input_names_its_cause(call, cause):
 
 
 @pytest.mark.parametrize(
-    ("level", "rate", "spread"), [(0.2, 200, 0.123), (0.5, 300, 0.1155), (0.8, 400, 0.2046)]
+    ("level", "rate", "spread"), [(0.2, 200, 0.1231), (0.5, 300, 0.1155), (0.8, 400, 0.2046)]
 )
 def test_the_spread_against_its_closed_form_for_exponential_jobs(level, rate, spread):
     """The covariance is λ times the integral of P(W > t) exp(-ut), which is elementary."""
