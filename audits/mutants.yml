@@ -267,7 +267,7 @@ equivalence:
 
 fluid-dynamics:
   - theory: from empty, EDF has the solution of LCFS
-    edit: ["start_runs, witnesses = {}, []", "start_runs, witnesses, start[edf] = {}, [], start[lcfs]"]
+    edit: ["start_runs, in_ciw = {}, {}", "start_runs, in_ciw, start[edf] = {}, {}, start[lcfs]"]
   - theory: from empty, LAS has the solution of EDF
     edit: ["transport.solve(n, rate, law,", "transport.solve(edf if n == las else n, rate, law,"]
   - theory: over two days, LAS has the solution of LCFS
