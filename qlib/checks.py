@@ -157,8 +157,8 @@ def law(claim: str, *, theory: ArrayLike, samples: ArrayLike, engine: str | None
 def engines(claim: str, *runs: Run) -> Check:
     """Serve the jobs of each run again in the other engine, and compare the two job by job.
 
-    Every job must get the same work, and leave at the same time, to within 1e-7 hours. The pools
-    that a router draws at random are not compared.
+    Every job must get the same work, and leave at the same time, to within 1e-7 hours. Pools are
+    not compared, since the engines draw them differently.
 
     Examples
     --------
@@ -190,20 +190,21 @@ def bound(
     at_least: float | None = None,
     samples: ArrayLike | None = None,
     value: float | None = None,
+    scale: float | None = None,
     engine: str | None = None,
 ) -> Check:
     """Check a bound, and show the slack.
 
     The interval must lie on the right side of the bound. It may reach across only if its
-    half-width is at most 5% of the bound, as when the bound is tight. Give `at_most` or
-    `at_least`, and `samples` or a computed `value`.
+    half-width is at most 5% of the bound, or of `scale`, as when the bound is tight. A bound of
+    zero with no `scale` has 1. Give `at_most` or `at_least`, and `samples` or a computed `value`.
     """
     side, theory = _one_of(at_most=at_most, at_least=at_least)
     found = _observed(samples, value, 0.0)
     slack = theory - found.mean if side == "at_most" else found.mean - theory
     passed = slack >= -found.half_width
     note = f"{side.replace('_', ' ')} the bound; slack {slack:.3g}"
-    if abs(slack) < found.half_width and found.half_width > PRECISION * abs(theory):
+    if abs(slack) < found.half_width and found.half_width > PRECISION * abs(scale or theory or 1):
         passed, note = False, "the interval is too wide to tell; simulate for longer"
     return _report(_check(claim, "bound", theory, found, passed, note), engine)
 
@@ -239,7 +240,7 @@ def limit(
     order
         In place of `allowance`: the error falls like ``scale ** -order``. The allowance is then
         measured. It is the half-width of the last interval, plus twice what the error at the
-        scale before would have shrunk to.
+        scale before would have shrunk to. The half-width must be under half of `theory`.
     engine
         What made the estimates.
     """
@@ -252,9 +253,12 @@ def limit(
     given, allowed = _one_of(allowance=allowance, order=order)
     allowed = validation.number(given, allowed, above=given == "order")
     if given == "order":
-        if not np.ndim(samples[-1]):
-            raise ValueError("order needs several estimates at the largest scale, for an interval")
-        allowed = found[-1].half_width + 2 * errors[-2] * (scales[-2] / scales[-1]) ** allowed
+        shrinks_to = (scales[-2] / scales[-1]) ** allowed
+        if not np.ndim(samples[-1]) or not math.isfinite(errors[-2]):
+            raise ValueError("order needs an interval at the last scale, and a finite error before")
+        if shrinks_to > 1 / 3:  # or an error that did not fall at all could pass
+            raise ValueError("the last two scales are too close: the error must fall threefold")
+        allowed = found[-1].half_width + 2 * errors[-2] * shrinks_to
 
     def contradicts(i: int) -> bool:
         least = errors[i] - found[i].half_width
@@ -267,6 +271,8 @@ def limit(
     if against:
         note += f"; the error has not fallen at {against[0]:,g}"
     passed = errors[-1] <= allowed and not against
+    if given == "order" and found[-1].half_width > abs(theory) / 2:
+        passed, note = False, "the interval is too wide to tell; simulate for longer"
     return _report(_check(claim, "limit", theory, found[-1], passed, note), engine)
 
 

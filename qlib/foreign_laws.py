@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import ciw
 import numpy as np
 from scipy import stats
 
@@ -14,9 +15,11 @@ def _atoms(values: Any, chances: Any) -> Any:
     return stats.rv_discrete(values=(points, weights / weights.sum()))()
 
 
-def _triangle(law: Any) -> Any:
-    width = law.upper - law.lower
-    return stats.triang((law.mode - law.lower) / width, law.lower, width) if width else law.mode
+def _single_value(law: Any) -> float | None:
+    """Return the one value of a Ciw distribution that has no spread, which SciPy would refuse."""
+    if getattr(law, "_sd", None) == 0:
+        return math.exp(law._mean) if isinstance(law, ciw.dists.Lognormal) else law._mean
+    return law.lower if hasattr(law, "lower") and law.lower == law.upper else None
 
 
 _FROM_CIW: dict[str, Callable[[Any], Any]] = {
@@ -31,7 +34,9 @@ _FROM_CIW: dict[str, Callable[[Any], Any]] = {
     "Normal": lambda law: stats.truncnorm(-law._mean / law._sd, math.inf, law._mean, law._sd),
     "Pmf": lambda law: _atoms(law.values, law.probs),
     "Poisson": lambda law: stats.poisson(law.rate),
-    "Triangular": _triangle,
+    "Triangular": lambda law: stats.triang(
+        (law.mode - law.lower) / (law.upper - law.lower), law.lower, law.upper - law.lower
+    ),
     "Uniform": lambda law: stats.uniform(law.lower, law.upper - law.lower),
     "Weibull": lambda law: stats.weibull_min(law.shape, scale=law.scale),
 }
@@ -46,6 +51,8 @@ class RandomVariable:
         self.mean, self.var, self.support = law.mean, law.variance, law.support
         if any(kind.__name__ == "DiscreteDistribution" for kind in type(law).__mro__):
             self.pmf = law.pmf
+            # Between whole numbers, SciPy's functions interpolate.
+            self.cdf, self.sf = lambda x: law.cdf(np.floor(x)), lambda x: law.ccdf(np.floor(x))
         else:
             self.pdf = law.pdf
 
@@ -56,13 +63,16 @@ class RandomVariable:
 
 def translated(name: str, law: Any) -> Any:
     """Return `law` in the book's terms if it is Ciw's or one of SciPy's newer kind, else as is."""
-    kind = type(law)
-    if kind.__module__.startswith("ciw.dists"):
-        if kind.__name__ not in _FROM_CIW:
-            raise ValueError(
-                f"{name} is Ciw's {kind.__name__}, whose distribution function the theory does not "
-                f"have. Give samples of it as a MeasuredLaw, or use one of: {', '.join(_FROM_CIW)}"
-            )
-        return _FROM_CIW[kind.__name__](law)
+    if isinstance(law, ciw.dists.Distribution):
+        # A subclass keeps its parent's law only if it keeps its parent's way of sampling.
+        for known, convert in _FROM_CIW.items():
+            kind = getattr(ciw.dists, known)
+            if isinstance(law, kind) and type(law).sample is kind.sample:
+                value = _single_value(law)
+                return convert(law) if value is None else value
+        raise ValueError(
+            f"{name} is Ciw's {type(law).__name__}, whose distribution function is not known "
+            f"here. Give samples of it as a MeasuredLaw, or use one of: {', '.join(_FROM_CIW)}"
+        )
     is_variable = not isinstance(law, type) and hasattr(law, "iccdf") and hasattr(law, "sample")
     return RandomVariable(law) if is_variable else law

@@ -87,5 +87,9 @@ class Jobs:
         columns = self.arrival[keep], self.service[keep], self.sojourn[keep]
         return Jobs(*columns, horizon=self.horizon, power=self.power[keep])
 
+    def __setstate__(self, state: dict[str, Floats]) -> None:
+        """Give power 1 to a table that the first edition pickled."""
+        vars(self).update({"power": validation.powers(1.0, len(state["arrival"]))} | state)
+
     def __repr__(self) -> str:
         return f"<Jobs: {len(self):,}>"

@@ -26,7 +26,7 @@ class _Piecewise:
         starts, heights = np.asarray(times, dtype=float), np.asarray(values)
         if starts.ndim != 1 or not 0 < len(starts) == len(heights):
             raise ValueError("times and values must have the same length, at least one")
-        if not np.all(starts[1:] >= starts[:-1]):
+        if np.isnan(starts[0]) or not np.all(starts[1:] >= starts[:-1]):
             raise ValueError("times must be in increasing order")
         kept = self._last_of_equal(starts)
         self.times: Floats = starts[kept]
@@ -149,8 +149,11 @@ class StepFunction(_Piecewise):
         return np.einsum("i,i...->...", share, deviation**2)
 
     def max(self, after: float = 0.0, before: float | None = None) -> NDArray:
-        """Return the largest value that is held for some time."""
-        return self._shares(after, before)[0].max(axis=0)
+        """Return the largest value that is held for longer than a rounding error of the clock."""
+        edges = self._edges(after, before)
+        width = np.diff(edges)
+        held = width >= np.minimum(8 * np.spacing(abs(edges[1:]) + 1), width.max())
+        return self.values[held].max(axis=0)
 
     def cdf(self, x: ArrayLike, after: float | None = None, before: float | None = None) -> Floats:
         """Return the share of time spent at or below each of `x`, to within rounding."""

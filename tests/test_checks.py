@@ -109,6 +109,16 @@ def test_a_measured_allowance_rejects_a_limit_that_is_two_percent_off():
             check.limit("l", theory=wrong, scales=scales, samples=samples, order=1)
 
 
+def test_a_measured_allowance_cannot_excuse_an_error_that_stays_or_a_wide_interval():
+    stuck = [np.linspace(4.99, 5.01, 32)] * 3
+    with pytest.raises(ValueError, match="too close"):
+        check.limit("l", theory=1, scales=[1, 2, 4], samples=stuck, order=1)
+    with pytest.raises(CheckFailed):
+        check.limit("l", theory=1, scales=[1, 3, 9], samples=stuck, order=1)
+    with pytest.raises(CheckFailed, match="too wide"):
+        check.limit("l", theory=1, scales=[1, 3, 9], samples=[[50, 51]] * 3, order=1)
+
+
 @pytest.mark.parametrize("engine", ["ciw", "fast"])
 def test_the_engines_are_compared_job_by_job(engine):
     jobs = qlib.Traffic(3, stats.expon(), sojourn=2).sample(30)

@@ -152,3 +152,22 @@ def test_scipys_random_variables_are_laws_too():
         assert_allclose(measure(new), measure(old), rtol=1e-6)
     drawn = JointLaw(stats.Uniform(a=1, b=2)).sample(2000, np.random.default_rng(0))[0]
     assert stats.kstest(drawn, stats.uniform(1, 1).cdf).pvalue > 1e-4
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs SciPy 1.16")
+def test_a_discrete_random_variable_has_steps():
+    new, old = (JointLaw(law) for law in (stats.Binomial(n=5, p=0.3), stats.binom(5, 0.3)))
+    assert_allclose(new.survival([0.5, 1, 1.5], 0), old.survival([0.5, 1, 1.5], 0))
+
+
+def test_ciws_distributions_with_no_spread_and_their_subclasses():
+    class Named(ciw.dists.Exponential):
+        pass
+
+    laws = (
+        ciw.dists.Normal(2, 0),
+        ciw.dists.Uniform(2, 2),
+        ciw.dists.Lognormal(np.log(2), 0),
+        Named(0.5),
+    )
+    assert_allclose([JointLaw(law).service.mean() for law in laws], 2)

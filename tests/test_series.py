@@ -78,3 +78,9 @@ def test_an_average_of_mostly_empty_time_warns_unless_it_was_asked_for():
 def test_matplotlib_puts_hours_on_the_horizontal_axis():
     (line,) = Figure().subplots().plot(StepFunction([0, 2.5, 7], [1, 3, 0]))
     assert line.get_xydata().tolist() == [[0, 1], [2.5, 3], [7, 0]]
+
+
+def test_an_overlap_of_one_rounding_error_is_no_peak():
+    assert StepFunction.from_intervals([0, 0.3], [0.1 + 0.2, 1]).max() == 1
+    jobs = qlib.Jobs(*np.array([[1, 0, 5], [5, 2, 5], [8, 4, 7]]) * (1 / 3))
+    assert qlib.simulate(jobs, qlib.LaxityExpiring(0.5)).power.max() == 1.5

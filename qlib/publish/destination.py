@@ -11,6 +11,9 @@ from qlib.publish.book import BookError
 
 #: Lists, a line each, the files that the build wrote.
 MANIFEST = ".qlib-files"
+_NO_JEKYLL = Path(".nojekyll")
+#: The pages that Sphinx adds to those of the book.
+_OWN_PAGES = ["index", "genindex", "search", "py-modindex"]
 
 
 def require_replaceable(target: Path) -> None:
@@ -28,7 +31,9 @@ def replace(site: Path, target: Path) -> None:
     """
     new = {path.relative_to(site) for path in site.rglob("*") if path.is_file()} | {Path(MANIFEST)}
     old = {name for name in _written(target, new) if _is_plain_file(target, name)}
-    for name in sorted(new - old - {Path(".nojekyll")}):
+    if (target / _NO_JEKYLL).exists() and _NO_JEKYLL not in old:
+        new.discard(_NO_JEKYLL)  # the reader's own does the same job
+    for name in sorted(new - old):
         folders = (target / folder for folder in name.parents[:-1])
         if os.path.lexists(target / name) or any(f.is_symlink() or f.is_file() for f in folders):
             raise BookError(f"the site needs the name {target / name}; move what is in its way")
@@ -55,12 +60,16 @@ def _written(target: Path, new: set[Path]) -> set[Path]:
     """Return the files of the last build. One that left no list is known by its search index."""
     if (target / MANIFEST).is_file():
         return set(map(Path, (target / MANIFEST).read_text(encoding="utf-8").splitlines()))
+    if not _is_site(target):
+        return set()
     pages, sources = [], []
     with contextlib.suppress(OSError, ValueError, KeyError):
         text = (target / "searchindex.js").read_text(encoding="utf-8")
         index = json.loads(text[text.index("{") : text.rindex("}") + 1])
         pages, sources = index["docnames"], index["filenames"]
-    return new | {Path(f"{page}.html") for page in pages} | {Path("_sources", s) for s in sources}
+    assets = {name for name in new if name.suffix != ".html" or name.parts[0] == "_static"}
+    written = {Path(f"{page}.html") for page in pages + _OWN_PAGES}
+    return assets | written | {Path("_sources", source) for source in sources}
 
 
 def _is_plain_file(target: Path, name: Path) -> bool:

@@ -15,6 +15,7 @@ from sphinx.util.console import strip_colors
 
 from qlib.publish import generated
 from qlib.publish.book import Book, BookError, read_yaml
+from qlib.publish.destination import replace, require_replaceable  # noqa: F401  (released here)
 from qlib.publish.records import Records, Source
 from qlib.publish.repository import Repository
 from qlib.publish.stage import staged

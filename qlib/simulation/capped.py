@@ -37,7 +37,8 @@ class Capped(Policy):
     @property
     def has_whole_servers(self) -> bool:
         """Whether the cap is constant, and whole or infinite."""
-        return not isinstance(self.servers, StepFunction) and not self.servers % 1 > 0
+        servers = getattr(self, "servers", 0)  # a subclass may set it as late as in `key`
+        return not isinstance(servers, StepFunction) and not servers % 1 > 0
 
     def cap_over_time(self) -> StepFunction:
         """Return the cap as a function of time, even if it is constant."""
@@ -45,6 +46,8 @@ class Capped(Policy):
         return self.servers if moving else StepFunction([0], [self.servers])
 
     def require_servable(self, jobs: Jobs) -> None:
+        if not hasattr(self, "servers"):
+            raise ValueError(f"{self.name} has no servers: call super().__init__(servers) in it")
         if self.servers == 0:
             require_deadlines(jobs[jobs.service > 0], "with servers=0 the others never leave")
         begins, first = self.cap_over_time().times[0], jobs.arrival.min(initial=math.inf)

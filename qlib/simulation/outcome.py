@@ -30,6 +30,8 @@ class Outcome(ABC):
     start: Floats
     stop: Floats
     attained: Floats
+    #: Whether the policy is known to have drawn from a global random generator.
+    drew_globally = False
 
     @abstractmethod
     def power(self) -> tuple[Floats, Floats]:

@@ -27,6 +27,7 @@ class GlobalGenerators:
         if self._own is None:
             ciw.seed(self._seed + 1)  # a router's own generator has the seed itself
             np.random.seed(self._seed % 2**32)  # noqa: NPY002
+            self._first = _states()
         else:
             _restore(self._own)
 
@@ -34,6 +35,15 @@ class GlobalGenerators:
         self._own = _states()
         _restore(self._callers)
         _TURN.release()
+
+    @property
+    def drawn_from(self) -> bool:
+        """Whether Python's or NumPy's generator had been used when the context was last left."""
+        first, last = (
+            (python, numpy["state"]["pos"], numpy["state"]["key"][0])
+            for python, numpy, _ in (self._first, self._own)
+        )
+        return first != last
 
 
 def _states() -> Any:

@@ -24,6 +24,9 @@ class RatePolicy(Capped):
     answer changes only at those events is followed exactly. Any other switches up to `step` late
     each time, and its error shrinks with `step`, unless it defines `review`.
 
+    A run that cannot end is stopped with a ValueError. So is one whose rule has been asked 20,000
+    times in a row with no sign that a job will leave, or arrive, within five million askings.
+
     Each run works on a fresh copy of the policy, which may remember things in its attributes.
 
     Parameters

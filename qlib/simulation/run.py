@@ -1,6 +1,7 @@
 """Run a policy on a table of jobs, in either engine, and say what happened."""
 
 import gc
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -147,6 +148,12 @@ class Run:
         """
         return self._outcome.snapshot(validation.number("time", time))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_outcome" not in state:
+            outcome = reading.FastOutcome.from_first_edition(state)
+            state |= {"_outcome": outcome, "engine": "fast", "_begins": 0.0}
+        vars(self).update(state)
+
     def __repr__(self) -> str:
         return f"<Run: {len(self.jobs):,} jobs under {self.policy!r}>"
 
@@ -169,6 +176,7 @@ def simulate(
         The policy, such as ``EqualSharing(0.5)``.
     seed
         Seeds the policy's random choices. Of the book's policies, only those that route make any.
+        During the run, Python's and NumPy's global generators follow it too.
     engine
         ``"ciw"`` for an ordinary Ciw model, or ``"fast"`` for the book's own nodes, whose cost
         does not grow with the crowd. Left out, it is the fast engine wherever that can serve.
@@ -194,7 +202,14 @@ def simulate(
     _require_memory(jobs, engine)
     state = int(seed_sequence(seed).spawn(1)[0].generate_state(1, np.uint64)[0])
     with progress.bar(len(jobs), "jobs", show=show_progress) as bar, _collector_paused():
-        return Run(_ENGINES[engine](jobs, policy, state, bar.update), policy, state)
+        outcome = _ENGINES[engine](jobs, policy, state, bar.update)
+    if outcome.drew_globally and isinstance(seed, int) and seed == 0:
+        warnings.warn(
+            f"{policy.name} draws from a global random generator, which simulate sets from its own "
+            "seed. Runs with the default seed are therefore all alike: pass a seed for each",
+            stacklevel=2,
+        )
+    return Run(outcome, policy, state)
 
 
 def choose_engine(engine: str | None, policy: Policy, at_unit_power: bool) -> str:

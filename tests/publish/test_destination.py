@@ -83,3 +83,19 @@ def test_an_interrupted_move_puts_the_old_site_back(target, tmp_path, monkeypatc
     with pytest.raises(KeyboardInterrupt):
         destination.replace(write(tmp_path / "second", SITE | {"index.html": "new"}), target)
     assert read(target) == before
+
+
+@pytest.mark.parametrize(("there", "name"), [(SITE, "about.html"), ({}, ".buildinfo")])
+def test_a_folder_with_no_list_of_files_keeps_what_no_build_could_have_written(
+    tmp_path, there, name
+):
+    target = write(tmp_path / "site", there | {name: "mine"})
+    with pytest.raises(BookError, match="in its way"):
+        destination.replace(write(tmp_path / "new", SITE | {name: "ours"}), target)
+    assert read(target) == there | {name: "mine"}
+
+
+def test_a_readers_own_nojekyll_is_kept(tmp_path):
+    target = write(tmp_path / "site", {".nojekyll": "mine"})
+    destination.replace(write(tmp_path / "new", SITE | {".nojekyll": ""}), target)
+    assert read(target) == SITE | {".nojekyll": "mine"}

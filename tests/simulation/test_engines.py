@@ -4,6 +4,8 @@ import math
 import pickle
 import random
 import sys
+import warnings
+from pathlib import Path
 
 import ciw
 import joblib
@@ -198,6 +200,27 @@ def test_snapshots_show_the_run_that_was_made_even_with_unseeded_keys(engine):
     for time in (10, 20, 30, 5):
         present = (JOBS.arrival <= time) & (run.departure > time)
         assert run.snapshot(time).row.tolist() == np.flatnonzero(present).tolist()
+
+
+@pytest.mark.parametrize("draw", [random.random, np.random.rand])
+def test_a_policy_that_counts_on_the_callers_seed_is_warned(draw):
+    with pytest.warns(UserWarning, match="pass a seed for each"):
+        qlib.simulate(JOBS, Shuffled(draw))
+    with warnings.catch_warnings(action="error"):
+        qlib.simulate(JOBS, Shuffled(draw), seed=1)
+        qlib.simulate(JOBS, ROUTERS[0])
+
+
+def test_a_run_that_the_first_edition_pickled_opens_whole():
+    run = pickle.loads((Path(__file__).parents[1] / "released" / "run.pickle").read_bytes())
+    assert (run.departure.tolist(), run.power(2), run.occupancy(2)) == ([5, 3, 6], 1, 3)
+    assert (run.snapshot(2).rate.tolist(), run.threshold(2)) == ([0, 1, 0], 1.5)
+    assert qlib.simulate(run.jobs, run.policy, engine="ciw").departure.tolist() == [5, 3, 6]
+
+
+def test_a_small_shortfall_is_seen_late_on_the_clock():
+    jobs = qlib.Jobs([480_000], [1], [1 - 3e-7])
+    assert qlib.simulate(jobs, qlib.EarliestDeadlineFirst(1), engine="ciw").missed.all()
 
 
 def test_the_generators_are_given_back_after_an_error():

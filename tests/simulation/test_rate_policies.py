@@ -109,7 +109,7 @@ def test_a_rule_with_a_memory_starts_afresh_in_each_run():
         (0.5, "rates must return one rate .* not a single number"),
         ([[0.5], [0.5]], r"rates must return one rate .* shape \(2, 1\)"),
         (None, "rates must return numbers, not None"),
-        (["a", "b"], "rates must return numbers"),
+        (["1", "0"], "rates must return numbers"),
     ],
 )
 def test_impossible_rates_name_the_policy_and_the_time(answer, fault):
@@ -166,6 +166,8 @@ def test_a_run_that_cannot_end_is_stopped_with_its_cause(policy, cause):
 def test_a_slow_run_that_will_end_is_let_be():
     run = qlib.simulate(qlib.Jobs([0], [1]), rule(lambda present, cap: [1], step=2e-5))
     assert run.departure[0] == pytest.approx(1)
+    late = qlib.LeastLaxityRatio(qlib.StepFunction([0, 1e5], [0, 1]))
+    assert qlib.simulate(qlib.Jobs([0], [1]), late).departure[0] == pytest.approx(1e5 + 1)
     dark = qlib.FirstComeFirstServed(qlib.StepFunction([0, 9], [1, 0]))
     assert qlib.simulate(TWO, dark).departure.tolist() == [3.5, 5.5]
 

@@ -83,7 +83,7 @@ class CiwOutcome(Outcome):
         self._spells = spells[(spells.rate > 0) & (spells.stop > spells.start)]
 
         work, need = self._spells.work(len(self.jobs)), self.jobs.service
-        rounding = 4 * instant(self._departure)
+        rounding = instant(self._departure)
         self.attained = np.where(abs(work - need) <= rounding, need, work * (work > rounding))
         if model.expires:
             self._split_at_expiry(float(np.min(model.rate)))

@@ -34,10 +34,10 @@ class Referee:
         time = present.time
         answer = self._call(rule.rates, time, present, cap)
         try:
-            given = np.asarray(answer, dtype=float)
+            given = np.asarray(answer).astype(float, casting="same_kind")
         except (TypeError, ValueError):
             given = None
-        if given is None or answer is None:
+        if given is None:
             self._stop(time, f"rates must return numbers, not {answer!r}")
         if given.shape != (len(power),):
             found = f"{len(given)}" if given.ndim == 1 else f"an array of shape {given.shape}"
@@ -52,12 +52,12 @@ class Referee:
             rates = [
                 self._within_range(*pair, time) for pair in zip(rates, present.row, strict=True)
             ]
-        if total > cap + _ROUNDING * max(cap, max(power)):
+        if total > cap * (1 + _ROUNDING) + _ROUNDING**2 * max(power):
             self._stop(time, f"the rates draw {total:.10g} in all, over the cap of {cap:.10g}")
         hold = self._call(rule.review, time, present, given)
         if not (isinstance(hold, float | Real) and float(hold) >= 0):
             self._stop(time, f"review must return a number of hours, at least 0, not {hold!r}")
-        return rates, min(float(hold), rule.step)
+        return rates, min(float(hold), rule.step) if cap else math.inf
 
     def watch(
         self, time: float, crowd: list[Any], cap: float, event: float, certain: float
@@ -90,7 +90,7 @@ class Referee:
         if self._askings + needed > _MOST_ASKINGS:
             self._stop(
                 time,
-                f"the run would never end at this pace. The rule has been asked "
+                f"the run may never end at this pace. The rule has been asked "
                 f"{_ASKINGS_PER_LOOK:,} times since time {then:g}, and no job is near leaving. "
                 "Give the jobs power or deadlines, or lengthen the step or the review",
             )

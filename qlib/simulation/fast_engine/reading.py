@@ -21,10 +21,13 @@ if TYPE_CHECKING:
 
 def serve(jobs: Jobs, policy: "Policy", seed: int, report: Callable[[int], Any]) -> "FastOutcome":
     """Serve `jobs` until every one has left. `report` is told of each batch of arrivals."""
-    with GlobalGenerators(seed):
+    generators = GlobalGenerators(seed)
+    with generators:
         simulation = Simulation(jobs, policy.layout(jobs), seed, report)
         simulation.simulate_until_max_time(math.inf)
-    return FastOutcome(simulation, policy, seed)
+    outcome = FastOutcome(simulation, policy, seed)
+    outcome.drew_globally = generators.drawn_from
+    return outcome
 
 
 class FastOutcome(Outcome):
@@ -44,6 +47,16 @@ class FastOutcome(Outcome):
         # Keys may be random, and a replay must meet the same ones.
         self._keyed_nodes = simulation.layout.nodes if simulation.layout.keyed else None
         self._replay: tuple[float, Simulation, GlobalGenerators] | None = None
+
+    @classmethod
+    def from_first_edition(cls, run: dict[str, Any]) -> "FastOutcome":
+        """Return the outcome inside the state of a `Run` that the first edition pickled."""
+        outcome = cls.__new__(cls)
+        public = {name: run.pop(f"_{name}") for name in ("nodes", "row", "node", "start", "stop")}
+        private = {name: run.pop(name) for name in ("_meter", "_seed", "_replay")}
+        vars(outcome).update(public, **private, _policy=run["policy"], _keyed_nodes=None)
+        outcome.jobs, outcome.attained = run["jobs"], run["attained"]
+        return outcome
 
     def power(self) -> tuple[Floats, Floats]:
         return self._meter[:, 0], self._meter[:, 1]
