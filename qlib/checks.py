@@ -195,16 +195,16 @@ def bound(
 ) -> Check:
     """Check a bound, and show the slack.
 
-    The interval must lie on the right side of the bound. It may reach across only if its
-    half-width is at most 5% of the bound, or of `scale`, as when the bound is tight. A bound of
-    zero with no `scale` has 1. Give `at_most` or `at_least`, and `samples` or a computed `value`.
+    Part of the interval must lie on the allowed side, and the rest must rule out a breach of over
+    10% of the bound, or of `scale`. A bound of zero with no `scale` has 1. Give `at_most` or
+    `at_least`, and `samples` or a computed `value`.
     """
     side, theory = _one_of(at_most=at_most, at_least=at_least)
     found = _observed(samples, value, 0.0)
     slack = theory - found.mean if side == "at_most" else found.mean - theory
     passed = slack >= -found.half_width
     note = f"{side.replace('_', ' ')} the bound; slack {slack:.3g}"
-    if abs(slack) < found.half_width and found.half_width > PRECISION * abs(scale or theory or 1):
+    if passed and found.half_width - slack > 2 * PRECISION * abs(scale or theory or 1):
         passed, note = False, "the interval is too wide to tell; simulate for longer"
     return _report(_check(claim, "bound", theory, found, passed, note), engine)
 

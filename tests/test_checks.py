@@ -85,6 +85,10 @@ def test_a_bound_needs_an_interval_that_can_tell():
         check.bound("x", at_most=1, samples=[50, 150, 100])
     with pytest.raises(CheckFailed, match="too wide to tell"):
         check.bound("x", at_least=99, samples=[50, 150, 100])
+    near = 0.9 + 0.16 * np.tile([-1, 1], 16)  # the interval is 0.9 ± 0.14
+    assert check.bound("a breach of 10% is ruled out", at_most=1, samples=near).passed
+    with pytest.raises(CheckFailed, match="too wide to tell"):
+        check.bound("it is not", at_most=0.92, samples=near)
     assert check.bound("wide but clear", at_most=1e5, samples=[50, 150, 100]).passed
 
 
