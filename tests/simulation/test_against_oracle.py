@@ -152,3 +152,16 @@ def test_three_jobs(engine, name, attained, departure):
     run, by_oracle = both(columns, name, 0.5 if name == "LLF" else 1, engine)
     assert_allclose([run.attained, run.departure], [attained, departure], rtol=0, atol=1e-12)
     assert by_oracle[:2] == (attained, departure)
+
+
+@both_engines
+def test_a_job_does_not_take_the_finishing_time_of_one_that_has_left(engine):
+    """A large tied group runs at full rate, behind a frontier of one, while its members expire."""
+    size = 40
+    arrival = [0] + [20] * size
+    service = [99] + [3 + Fraction(k, 100) for k in range(size - 1)] + [9]
+    sojourn = [99] + [3 + Fraction(k, 100) for k in range(size - 1)] + [9]
+    for servers in (20, 30):
+        crowd = [Fraction(1)] * 15  # these leave early, so that the rest reach full rate
+        columns = arrival + [20] * 15, service + [9] * 15, sojourn + crowd
+        assert_agree(columns, "LAS", servers, engine)

@@ -98,7 +98,9 @@ class LowestLevelNode(JobNode):
         while finishes and finishes[0][0] <= due:
             _, stamp, group = heappop(finishes)
             if stamp == group.stamp:
-                self._finish_first(group, now)
+                # The entry may be that of a job which has left, and been dropped from `ends`.
+                if group.ends[0][0] - group.level <= due:
+                    self._finish_first(group, now)
                 if group.size:
                     heappush(finishes, (group.ends[0][0] - group.level, stamp, group))
         while front.ends and front.ends[0][0] <= front.level + slack:
