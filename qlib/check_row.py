@@ -36,7 +36,7 @@ def show(check: dict[str, Any]) -> list[str]:
     row = (
         '<div class="tex2jax_ignore mathjax_ignore"><table class="qlib-check" '
         f'style="width:100%;table-layout:auto;margin:0;border-left:4px solid {colour}"><tr>'
-        f'<td style="{_CELL};width:7em"><b style="white-space:nowrap">{mark} {verdict}</b>'
+        f'<td style="{_CELL};width:8em"><b style="white-space:nowrap">{mark} {verdict}</b>'
         f"<br><small>{kind}<br>{engine}</small></td>"
         f'<td style="{_CELL}"><b>{html.escape(claim)}</b><br>'
         f"{' · '.join(numbers)}<br><small>{html.escape(note)}</small></td>"
