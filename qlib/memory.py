@@ -8,7 +8,7 @@ import psutil
 BYTES_PER_JOB = 400
 BYTES_PER_JOB_PRESENT = 1600
 #: The same for each job in the Ciw engine, which keeps every individual and its records.
-BYTES_PER_CIW_JOB = 3000
+BYTES_PER_CIW_JOB = 4000
 
 
 def bytes_per_job(engine: str) -> int:
