@@ -82,7 +82,8 @@ class Present:
         keys, power = self._keys(key), self.power.tolist()
         order = sorted(range(len(keys)), key=keys.__getitem__)
         rates, left, first, close = [0.0] * len(keys), cap, 0, instant(self.time)
-        while first < len(order) and (left > _CRUMB * cap or left == math.inf):
+        crumb = _CRUMB * cap if cap < math.inf else 0.0
+        while left > crumb and first < len(order):
             lowest, last, wanted = keys[order[first]], first + 1, power[order[first]]
             if share_ties:
                 tied = (

@@ -81,7 +81,7 @@ class RateNode(ciw.Node):
                 job.rate = rate
                 self.changes.fromlist([job.row, now, rate])
             job.service_end_date = now + job.work_left / rate if rate else math.inf
-            if job.service_end_date < ending.service_end_date:
+            if rate and job.service_end_date < ending.service_end_date:
                 ending = job
             if job.reneging_date < expiring.reneging_date:
                 expiring = job

@@ -12,6 +12,7 @@ from qlib.simulation.rates import RatePolicy
 
 #: Rates and totals may overstep their limits by this share, for rounding.
 _ROUNDING = 1e-9
+_NUMBERS = (float, Real)  # a float is by far the quicker test
 #: A run's pace is judged after this many askings with no arrival, departure or change of the cap.
 _ASKINGS_PER_LOOK = 20_000
 #: It is stopped if, at that pace, the next of those would not come within this many askings.
@@ -34,7 +35,7 @@ class Referee:
         time = present.time
         answer = self._call(rule.rates, time, present, cap)
         try:
-            given = np.asarray(answer).astype(float, casting="same_kind")
+            given = np.asarray(answer).astype(float, casting="same_kind", copy=False)
         except (TypeError, ValueError):
             given = None
         if given is None:
@@ -52,10 +53,10 @@ class Referee:
             rates = [
                 self._within_range(*pair, time) for pair in zip(rates, present.row, strict=True)
             ]
-        if total > cap * (1 + _ROUNDING) + _ROUNDING**2 * max(power):
+        if total > cap and total > cap * (1 + _ROUNDING) + _ROUNDING**2 * max(power):
             self._stop(time, f"the rates draw {total:.10g} in all, over the cap of {cap:.10g}")
         hold = self._call(rule.review, time, present, given)
-        if not (isinstance(hold, float | Real) and float(hold) >= 0):
+        if not (isinstance(hold, _NUMBERS) and float(hold) >= 0):
             self._stop(time, f"review must return a number of hours, at least 0, not {hold!r}")
         return rates, min(float(hold), rule.step) if cap else math.inf
 

@@ -31,6 +31,7 @@ class PoolRouter(NodeRouting):
 
     def initialise(self, simulation: Any, node: Any) -> None:
         super().initialise(simulation, node)
+        self.choose, self.random = self.policy.choose, simulation.random
         split = FIRST_POOL + self.policy.pools
         self.pools, self.parked = simulation.nodes[FIRST_POOL:split], simulation.nodes[split:-1]
 
@@ -41,7 +42,10 @@ class PoolRouter(NodeRouting):
             free[i] -= parked.number_of_individuals
         if not any(free):
             return self.simulation.nodes[-1]
-        choice = self.policy.choose(busy, free, self.simulation.random)
-        if not (type(choice) is int and 0 <= choice < len(free) and free[choice]):
-            choice = self.policy.require_pool(choice, free, self.simulation.current_time)
-        return self.pools[choice]
+        choice = self.choose(busy, free, self.random)
+        try:
+            if choice >= 0 and free[choice]:
+                return self.pools[choice]
+        except (TypeError, IndexError, ValueError):
+            pass
+        return self.pools[self.policy.require_pool(choice, free, self.simulation.current_time)]
