@@ -5,7 +5,7 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 	$$python -c '$(RECENT)' 2>/dev/null && echo $$python && break; done)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
-.PHONY: book test lab bench mutants labels seeds clean
+.PHONY: book test lab bench mutants labels seeds sweep clean
 
 book: .venv/with-book
 	$(BIN)/qlib build $(ARGS)
@@ -24,7 +24,7 @@ lab: .venv/with-lab
 bench: .venv/with-test
 	$(BIN)/python -m benchmarks $(ARGS)
 
-mutants labels seeds: .venv/with-book
+mutants labels seeds sweep: .venv/with-book
 	$(BIN)/python -m audits $@ $(ARGS)
 
 clean:

@@ -10,11 +10,11 @@ primer:
   - theory: the load divides by the mean service
     edit: ["load = rate * mean_service", "load = rate / mean_service"]
   - theory: the count is binomial, with the right mean
-    edit: ["crowd = stats.poisson(load)", "crowd = stats.binom(40, load / 40)"]
+    edit: ["return stats.poisson(load)", "return stats.binom(40, load / 40)"]
   - simulation: arrivals are 3% too frequent
-    edit: ["ciw.dists.Exponential(rate)", "ciw.dists.Exponential(1.03 * rate)"]
+    edit: ["ciw.dists.Exponential(check_rate)", "ciw.dists.Exponential(1.03 * check_rate)"]
   - simulation: arrivals are more regular than Poisson
-    edit: ["ciw.dists.Exponential(rate)", "ciw.dists.Gamma(2, 0.5 / rate)"]
+    edit: ["ciw.dists.Exponential(check_rate)", "ciw.dists.Gamma(2, 0.5 / check_rate)"]
 
 equal-sharing:
   - theory: the variance has 1 - u for u
@@ -156,7 +156,7 @@ least-loaded:
   - theory: the identity drops the factor 1 - B
     edit: ["theory=admitted * (pools - 1) / pools", "theory=(pools - 1) / pools"]
   - theory: the identity drops the term J₂/A
-    edit: [" + means(imbalance.squared) / small_load", ""]
+    edit: [" + means(imbalance.squared, states) / small_load", ""]
   - theory: the chain is solved for two choices
     edit: ['pool_chain.solve(small_load, small, "least loaded")', "pool_chain.solve(small_load, small, 2)"]
   - simulation: Ciw's router counts only waiting jobs, so chooses at random

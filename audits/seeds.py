@@ -7,14 +7,15 @@ from qlib import table
 
 
 def audit(chapters: list[str], seeds: range) -> bool:
-    """Print each failure, and a count of them by kind of check. Say whether there was none."""
+    """Print each check that fails or cannot decide, and counts by kind. Say if there was none."""
     trials = [Trial(c, seed=seed, whole=True) for c in chapters or BOOK.chapters for seed in seeds]
     made: Counter[str] = Counter()
     failed: Counter[str] = Counter()
     for trial, result in zip(trials, results(trials), strict=True):
         made.update(check["kind"] for check in result.checks)
-        failed.update(check["kind"] for check in result.failed)
-        faults = [f"“{c['claim']}” ({c['engine']}): {c['note']}" for c in result.failed]
+        alarms = result.failed + result.untested
+        failed.update(check["kind"] for check in alarms)
+        faults = [f"“{c['claim']}” ({c['engine']}): {c['note']}" for c in alarms]
         if result.error:
             failed["error"] += 1
             faults.append(result.error)

@@ -4,7 +4,7 @@ import multiprocessing
 import os
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -63,15 +63,20 @@ class Result:
 
     @property
     def failed(self) -> list[dict[str, Any]]:
-        """The checks that did not pass."""
-        return [check for check in self.checks if not check["passed"]]
+        """The checks that found a disagreement."""
+        return [check for check in self.checks if check["tested"] and not check["passed"]]
+
+    @property
+    def untested(self) -> list[dict[str, Any]]:
+        """The checks that could not decide."""
+        return [check for check in self.checks if not check["tested"]]
 
 
 def results(trials: Iterable[Trial]) -> Iterator[Result]:
     """Yield the result of each trial, in order, using every core."""
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", QLIB_PROGRESS="0")
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["qlib", "qlib.plots", __name__])
+    context.set_forkserver_preload(["qlib._api", "qlib.plots", __name__])
     with ProcessPoolExecutor(mp_context=context, max_tasks_per_child=1) as pool:
         yield from pool.map(_run, trials)
 
@@ -80,20 +85,18 @@ def _run(trial: Trial) -> Result:
     from qlib import checks, output, plots
     from qlib.plots import interactive
 
-    result, report = Result(), checks._report
+    result, publish = Result(), checks.publish
 
     def keep(data: Any, check: Any = None, **other: Any) -> None:
         result.checks += [check] if check else []
 
-    def lenient(check: checks.Check, engine: str | None) -> checks.Check:
-        try:
-            return report(check, engine)
-        except checks.CheckFailed:
-            return check
+    def lenient(check: checks.Check) -> None:
+        with suppress(checks.CheckFailed):
+            publish(check)
 
     stand_ins: list[tuple[Any, str, Any]] = [(output, "emit", keep)]
     stand_ins += [(plots, "show", _skip), (plots, "slider", _skip), (interactive, "slider", _skip)]
-    for module, name, stand_in in stand_ins + [(checks, "_report", lenient)] * trial.whole:
+    for module, name, stand_in in stand_ins + [(checks, "publish", lenient)] * trial.whole:
         setattr(module, name, stand_in)
     names: dict[str, Any] = {"__name__": "__main__"}
     try:

@@ -1,14 +1,18 @@
 """Theory against simulation: estimates with intervals, and the four kinds of check.
 
 A check shows one table row, which also carries its record for the build, and raises `CheckFailed`
-if it does not pass. Chapters use this module as ``qlib.check``.
+if it does not pass. Chapters use this module as ``qlib.check``. Inside a loop over `qlib.lengths`
+or a `qlib.Study`, a check that cannot decide asks for longer runs instead, and at the end of the
+budget says "not tested here".
 
 Each check takes an `engine`, which its row states: ``"ciw"`` or ``"fast"`` for the engine that
 made the estimate, ``"both"`` for a comparison of the two, and ``"none"`` for two computations.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
@@ -29,6 +33,9 @@ PROBABILITY_PRECISION = 0.01
 ENGINE_TOLERANCE = 1e-7
 #: An error under this share of its allowance counts as none.
 _ROUNDING = 1e-6
+#: The relative error that sums over a long run may owe to floating point.
+_FLOATING = 1e-12
+_TOO_WIDE = "the interval is too wide to tell; simulate for longer"
 
 
 class CheckFailed(AssertionError):
@@ -51,7 +58,11 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Check:
-    """The record of one check. `note` gives its margin, or the reason that it failed."""
+    """The record of one check. `note` gives its margin, or the reason that it did not pass.
+
+    A check that could not decide has neither `passed` nor `tested`. Its numbers are NaN if nothing
+    was simulated.
+    """
 
     claim: str
     kind: str
@@ -62,9 +73,15 @@ class Check:
     passed: bool
     note: str
     engine: str | None = None
+    tested: bool = True
 
     def _ipython_display_(self) -> None:
         """Show nothing: the check showed its row when it ran."""
+
+
+#: A check, and how many times as long its runs must be for it to decide; 0 if it has decided.
+Verdict = tuple[Check, float]
+_held: ContextVar[list[Verdict] | None] = ContextVar("held", default=None)
 
 
 def estimate(samples: ArrayLike, *, risk: float = FALSE_ALARM / MAX_CHECKS) -> Estimate:
@@ -130,7 +147,8 @@ def exact(
     found = _observed(samples, value, tolerance)
     widest = PRECISION * abs(theory if scale is None else scale)
     widest = PROBABILITY_PRECISION if probability else widest
-    return _report(_agreement(claim, theory, found, widest), engine)
+    check, longer = _agreement(claim, theory, found, widest)
+    return _report(check, engine, longer if value is None else 0)
 
 
 def law(claim: str, *, theory: ArrayLike, samples: ArrayLike, engine: str | None = None) -> Check:
@@ -144,21 +162,27 @@ def law(claim: str, *, theory: ArrayLike, samples: ArrayLike, engine: str | None
     if expected.ndim != 1 or expected.size == 0 or rows.shape[1:] != expected.shape:
         raise ValueError("samples must have a row for each replication, as long as theory")
     risk = FALSE_ALARM / MAX_CHECKS / len(expected)
-    checks = [
+    verdicts = [
         _agreement(claim, p, estimate(shares, risk=risk), PROBABILITY_PRECISION)
         for p, shares in zip(expected, rows.T, strict=True)
     ]
-    worst = max(checks, key=lambda c: (not c.passed, abs(c.estimate - c.theory)))
-    widest = max(c.high - c.low for c in checks) / 2
+
+    def badness(verdict: Verdict) -> tuple[bool, float, float]:
+        check, longer = verdict
+        return not (check.passed or longer), longer, abs(check.estimate - check.theory)
+
+    worst, longer = max(verdicts, key=badness)
+    widest = max(check.high - check.low for check, _ in verdicts) / 2
     margin = f"widest half-width {widest:.2g}" if worst.passed else worst.note
-    return _report(replace(worst, note=f"worst of {len(checks)} probabilities; {margin}"), engine)
+    note = f"worst of {len(verdicts)} probabilities; {margin}"
+    return _report(replace(worst, note=note), engine, longer)
 
 
 def engines(claim: str, *runs: Run) -> Check:
     """Serve the jobs of each run again in the other engine, and compare the two job by job.
 
-    Every job must get the same work, and leave at the same time, to within 1e-7 hours. Pools are
-    not compared, since the engines draw them differently.
+    Every job must get the same work, and leave at the same time, to within 1e-7 hours, or 1e-12 of
+    a clock that runs past 100,000. Pools are not compared, since the engines draw them differently.
 
     Examples
     --------
@@ -175,12 +199,13 @@ def engines(claim: str, *runs: Run) -> Check:
         other = simulate(run.jobs, run.policy, engine="fast" if run.engine == "ciw" else "ciw")
         gaps += [run.attained - other.attained, run.departure - other.departure]
     gap = float(np.abs(np.concatenate(gaps)).max())
+    allowed = max(ENGINE_TOLERANCE, *(_FLOATING * run.departure.max(initial=0) for run in runs))
     note = (
         f"largest difference in work or departure among {count:,} jobs, in hours; "
-        f"{ENGINE_TOLERANCE:g} is allowed"
+        f"{allowed:.2g} is allowed"
     )
     found = Estimate(gap, gap, gap)
-    return _report(_check(claim, "exact", 0.0, found, gap <= ENGINE_TOLERANCE, note), "both")
+    return _report(_check(claim, "exact", 0.0, found, gap <= allowed, note), "both")
 
 
 def bound(
@@ -191,21 +216,25 @@ def bound(
     samples: ArrayLike | None = None,
     value: float | None = None,
     scale: float | None = None,
+    clearly: bool = False,
     engine: str | None = None,
 ) -> Check:
     """Check a bound, and show the slack.
 
     Part of the interval must lie on the allowed side, and the rest must rule out a breach of over
     10% of the bound, or of `scale`. A bound of zero with no `scale` has 1. Give `at_most` or
-    `at_least`, and `samples` or a computed `value`.
+    `at_least`, and `samples` or a computed `value`. With `clearly`, the whole interval must lie on
+    the allowed side, which shows that the quantity differs from the bound.
     """
     side, theory = _one_of(at_most=at_most, at_least=at_least)
     found = _observed(samples, value, 0.0)
     slack = theory - found.mean if side == "at_most" else found.mean - theory
     passed = slack >= -found.half_width
     note = f"{side.replace('_', ' ')} the bound; slack {slack:.3g}"
-    if passed and found.half_width - slack > 2 * PRECISION * abs(scale or theory or 1):
-        passed, note = False, "the interval is too wide to tell; simulate for longer"
+    widest = slack if clearly else slack + 2 * PRECISION * abs(scale or theory or 1)
+    if passed and found.half_width > widest:
+        check = _check(claim, "bound", theory, found, False, _TOO_WIDE)
+        return _report(check, engine, _longer(found.half_width, abs(widest)))
     return _report(_check(claim, "bound", theory, found, passed, note), engine)
 
 
@@ -217,6 +246,7 @@ def limit(
     samples: Sequence[ArrayLike],
     allowance: float | None = None,
     order: float | None = None,
+    noise: float = 0.0,
     engine: str | None = None,
 ) -> Check:
     """Check that an error ends within its allowance, and that no scale contradicts its fall.
@@ -241,12 +271,14 @@ def limit(
         In place of `allowance`: the error falls like ``scale ** -order``. The allowance is then
         measured. It is the half-width of the last interval, plus twice what the error at the
         scale before would have shrunk to. The half-width must be under half of `theory`.
+    noise
+        How far chance may move a sample that is a single value. It stands for the half-width.
     engine
         What made the estimates.
     """
     if len(scales) < 3 or len(samples) != len(scales) or not np.all(np.diff(scales) > 0):
         raise ValueError("scales must be three or more increasing numbers, with samples for each")
-    found = [estimate(s) if np.ndim(s) else _observed(None, s, 0.0) for s in samples]
+    found = [estimate(s) if np.ndim(s) else _observed(None, s, noise) for s in samples]
     errors = [abs(e.mean - theory) for e in found]
     if math.isnan(sum(errors)):
         raise ValueError(f"{claim}: the errors must be numbers, not {errors}")
@@ -271,9 +303,13 @@ def limit(
     if against:
         note += f"; the error has not fallen at {against[0]:,g}"
     passed = errors[-1] <= allowed and not against
-    if given == "order" and found[-1].half_width > abs(theory) / 2:
-        passed, note = False, "the interval is too wide to tell; simulate for longer"
-    return _report(_check(claim, "limit", theory, found[-1], passed, note), engine)
+    half, longer = found[-1].half_width, 0.0
+    if given == "order" and half > abs(theory) / 2:
+        longer = _longer(half, abs(theory) / 2) if passed else 0.0
+        passed, note = False, _TOO_WIDE if passed else note
+    elif given == "allowance" and not against and allowed < errors[-1] <= allowed + half:
+        longer = 2.0  # chance could account for the excess
+    return _report(_check(claim, "limit", theory, found[-1], passed, note), engine, longer)
 
 
 def trace(
@@ -303,6 +339,48 @@ def trace(
     return _report(_check(claim, "trace", theory, found, excess <= tolerance, note), engine)
 
 
+def not_tested(claim: str, why: str, *, engine: str | None = None) -> Check:
+    """Show that a claim is not tested at these parameters, and `why`. That is not a pass.
+
+    Decide this from the parameters and the theory, never from how a simulation came out. `engine`
+    is the one that would have made the estimate.
+
+    Examples
+    --------
+    >>> not_tested("the miss probability", "misses are too rare").passed
+    not tested here | the miss probability | misses are too rare
+    False
+    """
+    nan = math.nan
+    return _report(Check(claim, "none", nan, nan, nan, nan, False, why, tested=False), engine)
+
+
+def publish(check: Check) -> None:
+    """Show a check's row, and raise `CheckFailed` if it failed."""
+    numbers = check_row.show(asdict(check))
+    if check.tested and not check.passed:
+        raise CheckFailed(f"{check.claim}: {', '.join(numbers)}; {check.note}")
+
+
+@contextmanager
+def held() -> Iterator[list[Verdict]]:
+    """Collect the checks that are made meanwhile, for the caller to `publish`.
+
+    If the block ends early, as by ``break`` or an error, their rows are shown as they stand.
+    """
+    verdicts: list[Verdict] = []
+    outer = _held.get()
+    _held.set(verdicts)
+    try:
+        yield verdicts
+    except BaseException:
+        for check, _ in verdicts:
+            check_row.show(asdict(check))
+        raise
+    finally:
+        _held.set(outer)
+
+
 def _one_of(**options: float | None) -> tuple[str, float]:
     given = [(name, float(value)) for name, value in options.items() if value is not None]
     if len(given) != 1:
@@ -314,19 +392,27 @@ def _observed(samples: ArrayLike | None, value: ArrayLike | None, tolerance: flo
     if (samples is None) == (value is None):
         raise ValueError("give exactly one of samples, value")
     if samples is not None:
-        return estimate(samples)
+        found = estimate(samples)
+        half = _FLOATING * abs(found.mean)  # for replications that all give one value
+        return found if found.half_width >= half else _observed(None, found.mean, half)
     x, margin = float(np.asarray(value)), validation.number("tolerance", tolerance)
     return Estimate(x, x - margin, x + margin)
 
 
-def _agreement(claim: str, theory: float, found: Estimate, widest: float) -> Check:
+def _agreement(claim: str, theory: float, found: Estimate, widest: float) -> Verdict:
     inside, sharp = found.low <= theory <= found.high, found.half_width <= widest
     note = f"half-width {found.half_width:.2g}"
     if not inside:
         note = "the theory lies outside the interval"
     elif not sharp:
         note = f"the interval is too wide: {note}, over {widest:.2g}; simulate for longer"
-    return _check(claim, "exact", theory, found, inside and sharp, note)
+    longer = _longer(found.half_width, widest) if inside and not sharp else 0.0
+    return _check(claim, "exact", theory, found, inside and sharp, note), longer
+
+
+def _longer(half_width: float, widest: float) -> float:
+    """Return how many times as long runs must be, to bring a half-width down to `widest`."""
+    return (half_width / widest) ** 2 if widest else math.inf
 
 
 def _check(claim: str, kind: str, theory: float, e: Estimate, passed: bool, note: str) -> Check:
@@ -335,11 +421,12 @@ def _check(claim: str, kind: str, theory: float, e: Estimate, passed: bool, note
     return Check(claim, kind, float(theory), e.mean, e.low, e.high, bool(passed), note)
 
 
-def _report(check: Check, engine: str | None) -> Check:
+def _report(check: Check, engine: str | None, longer: float = 0.0) -> Check:
     if engine not in check_row.ENGINES:
         raise ValueError(f'engine must be "ciw", "fast", "both" or "none", not {engine!r}')
     check = replace(check, engine=engine)
-    numbers = check_row.show(asdict(check))
-    if not check.passed:
-        raise CheckFailed(f"{check.claim}: {', '.join(numbers)}; {check.note}")
+    if (verdicts := _held.get()) is None:
+        publish(check)
+    else:
+        verdicts.append((check, longer))
     return check

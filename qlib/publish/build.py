@@ -14,7 +14,8 @@ from qlib.publish import destination, site
 from qlib.publish.book import Book
 from qlib.publish.cache import Cache, fingerprint
 from qlib.publish.execute import execute
-from qlib.publish.records import Records, report_warnings, required_figures
+from qlib.publish.parameters import at_defaults
+from qlib.publish.records import Records, report_untested, report_warnings, required_figures
 from qlib.publish.repository import Repository
 
 
@@ -56,7 +57,9 @@ def build(
     executed, ran = _executed(notebooks, cache, workers, use_cache)
     report_warnings(executed)
     records = Records(executed)
-    records.audit(sources, MAX_CHECKS)
+    changed = [chapter for chapter, notebook in notebooks.items() if not at_defaults(notebook)]
+    records.audit(sources, MAX_CHECKS, changed)
+    report_untested(records.checks)
 
     print("Writing the pages")
     rendering = time.perf_counter()
@@ -82,8 +85,10 @@ def build(
         },
     }
     (work / "timings.json").write_text(json.dumps(timings, indent=1) + "\n", encoding="utf-8")
+    passed = sum(check["passed"] for check in records.checks)
+    untested = f", {len(records.checks) - passed} not tested here," * (passed < len(records.checks))
     print(
-        f"{len(records.checks)} checks passed and {len(records.figures)} figures drawn, "
+        f"{passed} checks passed{untested} and {len(records.figures)} figures drawn, "
         f"in {finished - started:.0f} s. Open {target / 'index.html'}"
     )
     return target

@@ -11,6 +11,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from qlib import budget
 from qlib.publish.book import PACKAGE, tags
 from qlib.publish.parameters import declared
 
@@ -24,13 +25,15 @@ def installed_versions() -> list[str]:
 
 
 def fingerprint(package: Path = PACKAGE) -> str:
-    """Digest what all chapters depend on: the package's code and data, and what is installed."""
+    """Digest what all chapters depend on: the package's code and data, the rest that is
+    installed, and the budget.
+    """
     files = {
         path.relative_to(package).as_posix(): _digest(path)
         for path in package.rglob("*")
         if path.is_file() and "__pycache__" not in path.parts
     }
-    return _digest_of([files, installed_versions()])
+    return _digest_of([files, installed_versions(), budget.factor()])
 
 
 class Cache:

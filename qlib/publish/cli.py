@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 from qlib.publish.book import Book, BookError, title
-from qlib.publish.parameters import declared, parameterised_chapters
+from qlib.publish.parameters import declared, parameterised_chapters, with_values
 from qlib.publish.repository import Repository
 
 
@@ -37,14 +37,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _build(options: argparse.Namespace) -> None:
-    from qlib.publish.build import build
-
     book = Book.at(options.book) if options.book else Book.around(Path())
     if book is None:
         raise BookError("there is no book here; make one with `qlib init DIR`, or give --book DIR")
+    notebooks = parameterised_chapters(book, dict(options.parameter), options.parameters_file)
+    from qlib.publish.build import build
+
     build(
         book,
-        parameterised_chapters(book, dict(options.parameter), options.parameters_file),
+        notebooks,
         output=options.output,
         workers=options.jobs,
         use_cache=not options.no_cache,
@@ -60,18 +61,16 @@ def _list(options: argparse.Namespace) -> None:
         for parameter in declared(notebook).values():
             setting = f"{parameter.name} = {' '.join(parameter.source.split())}"
             print(f"    {setting:<32}  {parameter.meaning}".rstrip())
+            if parameter.range:
+                print(f"    {'':<32}  range: {parameter.range}")
 
 
 def _run(options: argparse.Namespace) -> None:
+    book, chapter, values = _book(options), options.chapter, dict(options.parameter)
+    with_values(book.notebook(chapter), chapter, values)  # refuses a value before the slow imports
     from qlib.publish.run import run
 
-    page, notebook = run(
-        _book(options),
-        options.chapter,
-        dict(options.parameter),
-        options.output,
-        traceback=options.traceback,
-    )
+    page, notebook = run(book, chapter, values, options.output, traceback=options.traceback)
     print(f"Wrote {page} and {notebook}")
 
 
@@ -105,7 +104,7 @@ def _parser() -> argparse.ArgumentParser:
         commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
         for name, text in {
             "build": "execute the chapters and write the site",
-            "list": "show the chapters and their parameters",
+            "list": "show the chapters, their parameters and the ranges of those",
             "run": "rerun one chapter, to a notebook and a page that stands alone",
             "init": "write a working copy of the book",
         }.items()

@@ -59,14 +59,17 @@ def gallery(records: Records, sources: list[Source]) -> str:
 
 def checks(records: Records) -> str:
     """Return a count of the checks, then a table of them for each chapter."""
-    kinds = Counter(check["kind"] for check in records.checks)
+    made = [check for check in records.checks if check["tested"]]
+    kinds = Counter(check["kind"] for check in made)
     tally = ", ".join(f"{count} `{kind}`" for kind, count in kinds.most_common())
-    engines = Counter(ENGINES[check.get("engine")] for check in records.checks)
+    engines = Counter(ENGINES[check.get("engine")] for check in made)
     makers = ", ".join(f"{name} {count}" for name, count in engines.most_common())
     passed = sum(check["passed"] for check in records.checks)
+    left = len(records.checks) - len(made)
+    untested = f"With these parameters, **{left} could not be tested**. " if left else ""
     blocks = [
         f"In this build **{passed} of {len(records.checks)} checks passed**: {tally}. "
-        f"By engine: {makers}. "
+        f"By engine: {makers}. {untested}"
         'The same rows are in <a href="../checks.json">checks.json</a>.'
     ]
     for chapter, title in records.titles.items():
@@ -109,17 +112,20 @@ def _card(figure: Figure, place: str, chapter_title: str) -> str:
 def _row(check: dict[str, Any]) -> str:
     note = f"<small>{escape(check['note'])}</small>" if check.get("note") else ""
     low, high = _number(check["low"]), _number(check["high"])
+    kind = f"{escape(check['kind'])}<small>{ENGINES[check.get('engine')]}</small>"
     cells = (
         escape(check["claim"]) + note,
-        f"{escape(check['kind'])}<small>{ENGINES[check.get('engine')]}</small>",
+        kind if check["estimate"] is not None else ENGINES[check["engine"] or "none"],
         _number(check["theory"]),
         _number(check["estimate"]),
         "–" if low == high else f"{low} to {high}",
-        "✓ passed" if check["passed"] else "✗ failed",
+        "✓ passed" if check["passed"] else "✗ failed" if check["tested"] else "? not tested here",
     )
     return f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
 
 
-def _number(value: float) -> str:
+def _number(value: float | None) -> str:
+    if value is None:
+        return "–"
     text = f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
     return text.replace("-", "−")

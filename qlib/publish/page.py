@@ -19,7 +19,7 @@ from pygments.lexers import PythonLexer
 from qlib.publish import markup, scripts
 from qlib.publish.book import tags, title
 from qlib.publish.parameters import declared
-from qlib.publish.records import outputs, record
+from qlib.publish.records import checks_of, outputs, record
 
 
 def standalone(chapter: str, executed: NotebookNode, changed: Sequence[str] = ()) -> str:
@@ -37,6 +37,7 @@ def standalone(chapter: str, executed: NotebookNode, changed: Sequence[str] = ()
         title=title(executed) or chapter,
         chapter=chapter,
         changed=[parameters[name] for name in changed],
+        untested=sum(not check["tested"] for check in checks_of(chapter, executed)),
         body=body,
         code_style=HtmlFormatter(style="friendly").get_style_defs(".highlight"),
         mathjax_config=json.dumps(scripts.MATHJAX_CONFIG | {"options": options}),
@@ -50,7 +51,8 @@ def _blocks(chapter: str, executed: NotebookNode) -> Iterator[str]:
             yield cell
         elif cell.cell_type == "code":
             if not {"remove-input", "setup"} & set(tags(cell)):
-                what = "Parameters" if "parameters" in tags(cell) else "Code"
+                named = {"parameters", "ranges"}.intersection(tags(cell))
+                what = min(named, default="code").capitalize()
                 code = highlight(cell.source, PythonLexer(), HtmlFormatter())
                 yield f'<details class="code"><summary>{what}</summary>{code}</details>'
             yield from map(_output, cell.outputs)

@@ -15,8 +15,10 @@ from typing import Any
 import yaml
 from nbformat import NotebookNode
 
+from qlib import ranges
 from qlib.publish.book import Book, BookError, read_yaml, tags
 
+_CHANGED = "qlib_changed"
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -30,6 +32,8 @@ class Parameter:
     meaning: str
     #: Where ``source`` lies in the cell, in bytes of UTF-8.
     span: slice
+    #: The values that it may take, in the words of `qlib.ranges`; empty if the chapter has none.
+    range: str = ""
 
 
 def declared(notebook: NotebookNode) -> dict[str, Parameter]:
@@ -43,7 +47,7 @@ def declared(notebook: NotebookNode) -> dict[str, Parameter]:
         raise BookError(f"the parameters cell is not valid Python: {error.text!r}") from error
     text = cell.source.encode()
     lines = text.splitlines(keepends=True)
-    found = {}
+    found, allowed = {}, _ranges(notebook)
     for statement in statements:
         match statement:
             case (
@@ -58,7 +62,8 @@ def declared(notebook: NotebookNode) -> dict[str, Parameter]:
                 after = lines[node.end_lineno - 1][node.end_col_offset :].decode()
                 source = text[span].decode()
                 meaning = after.partition("#")[2].strip()
-                found[name] = Parameter(name, _literal(source, None), source, meaning, span)
+                value = _literal(source, None)
+                found[name] = Parameter(name, value, source, meaning, span, allowed.get(name, ""))
     return found
 
 
@@ -92,7 +97,11 @@ def typed(given: Any, default: Any) -> Any:
 
 
 def with_values(notebook: NotebookNode, chapter: str, given: Mapping[str, Any]) -> NotebookNode:
-    """Return a copy of a chapter's notebook, with the given texts as its parameters' values."""
+    """Return a copy of a chapter's notebook, with the given texts as its parameters' values.
+
+    A value outside its range is refused. ``metadata.qlib_changed`` lists the parameters that differ
+    from the book's defaults.
+    """
     known = declared(notebook)
     for name in given:
         if name not in known:
@@ -111,7 +120,23 @@ def with_values(notebook: NotebookNode, chapter: str, given: Mapping[str, Any]) 
             raise BookError(f"{chapter}: {name} takes {error}, not {given[name]!r}") from error
         text[known[name].span] = repr(value).encode()
     cell.source = text.decode()
+    now = declared(notebook)
+    # A value that is no literal is known only when the chapter runs, and is judged then.
+    values = {name: p.value for name, p in now.items() if p.value is not None or p.source == "None"}
+    try:
+        if len(values) == len(now):
+            ranges.require(values, **_ranges(notebook))
+    except ValueError as error:
+        raise BookError(f"{chapter}: {error}") from None
+    notebook.metadata.pop(_CHANGED, None)
+    if changed := [name for name in given if now[name].value != known[name].value]:
+        notebook.metadata[_CHANGED] = changed
     return notebook
+
+
+def at_defaults(notebook: NotebookNode) -> bool:
+    """Say whether a notebook has the values that its book gives it."""
+    return not notebook.metadata.get(_CHANGED)
 
 
 def parameterised_chapters(
@@ -149,6 +174,16 @@ def parameterised_chapters(
 
 def _parameters_cell(notebook: NotebookNode) -> NotebookNode | None:
     return next((cell for cell in notebook.cells if "parameters" in tags(cell)), None)
+
+
+def _ranges(notebook: NotebookNode) -> dict[str, str]:
+    """Return the keyword arguments in the cell tagged ``ranges``, without running it."""
+    source = "\n".join(cell.source for cell in notebook.cells if "ranges" in tags(cell))
+    try:
+        given = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.keyword)]
+        return {str(node.arg): str(ast.literal_eval(node.value)) for node in given}
+    except (SyntaxError, ValueError) as error:
+        raise BookError(f"the ranges cell must give each range as a string: {error}") from error
 
 
 def _literal(text: str, otherwise: Any) -> Any:

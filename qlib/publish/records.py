@@ -5,7 +5,7 @@ import json
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,10 @@ from nbformat import NotebookNode
 
 from qlib.publish.book import Book, BookError, read_yaml, title
 
-_CHECK_KEYS = ("chapter", "claim", "kind", "theory", "estimate", "low", "high", "passed", "engine")
+_CHECK_KEYS = (
+    *("chapter", "claim", "kind", "theory", "estimate", "low", "high"),
+    *("passed", "engine", "tested"),
+)
 _FILE_NAME = re.compile(r"[A-Za-z0-9][\w.-]*")
 
 
@@ -69,11 +72,10 @@ class Records:
         self.figures: list[Figure] = []
         self.interactives: list[Figure] = []
         for chapter, notebook in executed.items():
+            self.checks += checks_of(chapter, notebook)
             for output in outputs(notebook):
                 kind, content = record(output)
-                if kind == "check":
-                    self.checks.append({"chapter": chapter, **content})
-                elif kind in ("figure", "interactive"):
+                if kind in ("figure", "interactive"):
                     words = (chapter, content["id"], content["caption"], content.get("alt") or "")
                     if kind == "figure":
                         png = base64.b64decode(output.data["image/png"])
@@ -86,8 +88,11 @@ class Records:
                         "show it through qlib.plots"
                     )
 
-    def audit(self, sources: list[Source], max_checks: int) -> None:
-        """Raise one error that lists every way in which the book is incomplete."""
+    def audit(self, sources: list[Source], max_checks: int, changed: Collection[str] = ()) -> None:
+        """Raise one error that lists every way in which the book is incomplete.
+
+        The `changed` chapters are those whose parameters are not the book's defaults.
+        """
         faults = []
         drawn = {figure.id for figure in self.figures}
         missing = [id_ for source in sources for id_ in source.places if id_ not in drawn]
@@ -105,11 +110,7 @@ class Records:
                     faults.append(f"figure id {figure.id!r} in {figure.chapter} is no file name")
         checked = {check["chapter"] for check in self.checks}
         faults += [f"{chapter} has no check" for chapter in self.titles if chapter not in checked]
-        faults += [
-            f"the check {check['claim']!r} in {check['chapter']} failed"
-            for check in self.checks
-            if not check["passed"]
-        ]
+        faults += check_faults(self.checks, changed)
         if len(self.checks) > max_checks:
             faults.append(
                 f"there are {len(self.checks)} checks, but their intervals allow for only "
@@ -128,6 +129,29 @@ class Records:
         rows = [{key: check.get(key) for key in _CHECK_KEYS} for check in self.checks]
         text = json.dumps(rows, indent=1, allow_nan=False)
         (site / "checks.json").write_text(text + "\n", encoding="utf-8")
+
+
+def check_faults(checks: list[dict[str, Any]], changed: Collection[str]) -> list[str]:
+    """Describe each check that failed, or was not tested in a chapter that has not `changed`."""
+    return [
+        f"the check {check['claim']!r} in {check['chapter']} "
+        + ("failed" if check["tested"] else f"is not tested at the defaults: {check['note']}")
+        for check in checks
+        if not check["passed"] and (check["tested"] or check["chapter"] not in changed)
+    ]
+
+
+def checks_of(chapter: str, executed: NotebookNode) -> list[dict[str, Any]]:
+    """Return the records of a chapter's checks."""
+    found = (content for kind, content in map(record, outputs(executed)) if kind == "check")
+    return [{"chapter": chapter, "tested": True, **content} for content in found]
+
+
+def report_untested(checks: list[dict[str, Any]]) -> None:
+    """Say which checks could not decide, and why."""
+    for check in checks:
+        if not check["tested"]:
+            print(f"{check['chapter']}: not tested here: {check['claim']}: {check['note']}")
 
 
 def report_warnings(executed: Mapping[str, NotebookNode]) -> None:

@@ -9,8 +9,8 @@ from qlib.publish.book import Book, BookError
 from qlib.publish.execute import execute
 from qlib.publish.kernel import CellError
 from qlib.publish.page import standalone
-from qlib.publish.parameters import with_values
-from qlib.publish.records import report_warnings
+from qlib.publish.parameters import at_defaults, with_values
+from qlib.publish.records import check_faults, checks_of, report_untested, report_warnings
 
 #: These speak of the reader's input, so their message is enough.
 _PLAIN_ERRORS = ("ValueError", "FileNotFoundError", "IsADirectoryError", "PermissionError")
@@ -53,6 +53,10 @@ def run(
             raise BookError(error.summary) from None
         raise
     report_warnings({chapter: executed})
+    checks = checks_of(chapter, executed)
+    if faults := check_faults(checks, [] if at_defaults(notebook) else [chapter]):
+        raise BookError("\n  ".join(faults))
+    report_untested(checks)
     html = standalone(chapter, executed, list(values))
     executed.metadata["qlib"]["generator"] = "qlib run"
     page.parent.mkdir(parents=True, exist_ok=True)

@@ -40,6 +40,8 @@ def _code(cell: NotebookNode) -> Iterator[NotebookNode]:
     folded = "code"
     if "setup" in tags(cell):
         shown, folded = ["hide-input"], "set-up"
+    elif "ranges" in tags(cell):
+        shown, folded = ["hide-input"], "parameters' ranges"
     prompts = {"code_prompt_show": f"Show the {folded}", "code_prompt_hide": f"Hide the {folded}"}
     current: NotebookNode | None = new_code_cell(
         cell.source, metadata={"tags": shown, "mystnb": prompts}

@@ -40,8 +40,15 @@ class Present:
     array([0.  , 0.75, 0.75])
     """
 
-    def __init__(self, jobs: Jobs, time: float, row: ArrayLike, remaining: ArrayLike) -> None:
-        self._jobs, self.time = jobs, time
+    def __init__(
+        self,
+        jobs: Jobs,
+        time: float,
+        row: ArrayLike,
+        remaining: ArrayLike,
+        attained: ArrayLike | None = None,
+    ) -> None:
+        self._jobs, self.time, self._attained = jobs, time, attained
         self.row, self.remaining = np.array(row), np.array(remaining, dtype=float)
 
     def __len__(self) -> int:
@@ -50,7 +57,9 @@ class Present:
     @property
     def attained(self) -> Floats:
         """The work that each job has had."""
-        return self._jobs.service[self.row] - self.remaining
+        if self._attained is None:
+            return self._jobs.service[self.row] - self.remaining
+        return np.array(self._attained, dtype=float)
 
     @property
     def elapsed(self) -> Floats:

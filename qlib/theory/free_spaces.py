@@ -153,9 +153,10 @@ def _sum_of_squares(total: int, sizes: list[int], budget: float) -> tuple[np.nda
             code, mass = _merge(squares * (total + 1) + left, mass)
             squares, left = np.divmod(code, total + 1)
         # Hoeffding's inequality: a draw without replacement strays further with chance < 1e-15.
-        low, high, share = left.min(), left.max(), size / max(size + rest, 1)
+        low, high = left.min(), left.max()
+        least, most = np.array([low, high]) * size / max(size + rest, 1)  # exact in a full lot
         reach = np.sqrt(18 * min(high, size, rest, size + rest - low))
-        x = np.arange(int(max(low * share - reach, 0)), int(min(high * share + reach, size)) + 1)
+        x = np.arange(int(max(least - reach, 0)), int(min(most + reach, size)) + 1)
         budget -= len(x) * max(len(left), high - low)
         if budget < 0:
             raise ValueError(

@@ -92,6 +92,36 @@ def spread(law: Law, level: float, rate: float) -> float:
     return math.sqrt(variance / rate) / waiting
 
 
+def too_small(law: Law, level: float, rate: float) -> str:
+    """Say why a system is too small for its frontier to be near θ*; nothing if it is not.
+
+    An error of 1.5 `spread` must be under half of θ* and the mean wait together, or no test could
+    tell θ* from a quite different value. And if only some jobs wait, the spread must be under 1.5
+    mean service times. The jobs in service near the frontier are otherwise too few to take up its
+    swings, so it falls much further than it rises.
+
+    Examples
+    --------
+    >>> law = JointLaw(stats.expon(), laxity=stats.expon(scale=2))
+    >>> too_small(law, 0.5, rate=300)
+    ''
+    >>> too_small(law, 0.5, rate=1)
+    'at a load of 1 the frontier strays by 2, too far beside the waits themselves'
+    """
+    service, laxity, *_ = _summary(law)
+    theta, s = float(for_law(law, level)), spread(law, level, rate)
+    wait = service * (1 - level) / level
+    all_wait = theta <= laxity - wait + 1e-9 * wait
+    if 3 * s >= abs(theta) + wait:
+        beside = "the waits themselves"
+    elif not all_wait and s >= 1.5 * service:
+        beside = "one service time"
+    else:
+        return ""
+    load, far = (float(f"{x:.3g}") for x in (rate * service, s / service))
+    return f"at a load of {load:,g} the frontier strays by {far:,g}, too far beside {beside}"
+
+
 def _wait_ratio(level: ArrayLike) -> Floats:
     """Return (1 - u)/u, the mean wait in units of the mean service time."""
     u = numbers("level", level, 1)

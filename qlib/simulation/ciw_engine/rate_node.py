@@ -46,6 +46,7 @@ class RateNode(ciw.Node):
         job.arrival_date = job.service_start_date = self.now
         job.reneging_date = self.get_reneging_date(job)
         job.work_left = job.service_time = self.get_service_time(job)
+        job.work_done = 0.0
         job.row, job.power, job.rate = self.rows[job.id_number], self.powers[job.id_number], 0.0
         self.number_in_service += 1
 
@@ -56,7 +57,10 @@ class RateNode(ciw.Node):
         close = instant(now)
         leaving = None
         for job in crowd:
-            job.work_left -= job.rate * passed
+            if job.rate:
+                # Counted up from zero, since a very long job's work left rounds small steps away.
+                job.work_done += job.rate * passed
+                job.work_left = job.service_time - job.work_done
             if job.work_left <= close or job.reneging_date <= now + close:
                 leaving = job
         arrival = self.simulation.nodes[0].next_event_date
@@ -72,7 +76,8 @@ class RateNode(ciw.Node):
     def _share_out(self, now: float, close: float, crowd: list[Any], arrival: float) -> None:
         piece = bisect_right(self.cap_dates, now + close)
         cap, cap_moves = self.caps[piece - 1], self.cap_dates[piece]
-        present = Present(self.jobs, now, [j.row for j in crowd], [j.work_left for j in crowd])
+        left, done = [job.work_left for job in crowd], [job.work_done for job in crowd]
+        present = Present(self.jobs, now, [job.row for job in crowd], left, done)
         rates, hold = self.referee.ask(self.rule, present, cap, [job.power for job in crowd])
 
         ending = expiring = crowd[0]
