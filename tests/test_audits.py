@@ -2,8 +2,9 @@
 
 import pytest
 
-from audits import mutants
+from audits import mutants, settings, sweep
 from audits.trial import BOOK, Trial, results
+from qlib.publish.parameters import declared, with_values
 
 
 @pytest.mark.parametrize("chapter", BOOK.chapters)
@@ -31,3 +32,14 @@ def test_a_failed_check_a_crash_and_a_clean_run_are_told_apart():
     assert clean.checks
     assert not clean.failed
     assert not clean.error
+
+
+@pytest.mark.parametrize("chapter", BOOK.chapters)
+def test_the_sweep_moves_every_parameter_and_stays_in_range(chapter):
+    notebook, reruns = BOOK.notebook(chapter), sweep.planned(BOOK, chapter, 20, 0, ends=True)
+    for rerun in reruns:
+        words = rerun.arguments[1:]
+        with_values(notebook, chapter, dict(zip(words[1::3], words[2::3], strict=True)))
+    moved = {name for rerun in reruns[:-20] for name in rerun.values}
+    assert moved == set(settings.swept(declared(notebook)))
+    assert reruns == sweep.planned(BOOK, chapter, 20, 0, ends=True)

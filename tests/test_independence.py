@@ -10,7 +10,17 @@ import pytest
 import qlib
 
 #: What both sides may use: the description of the jobs, and plumbing.
-COMMON = {"jobs", "laws", "marginals", "traffic", "series", "validation", "memory", "progress"}
+COMMON = {
+    "jobs",
+    "laws",
+    "marginals",
+    "traffic",
+    "series",
+    "validation",
+    "memory",
+    "progress",
+    "moved",
+}
 
 
 def imports(package):

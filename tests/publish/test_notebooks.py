@@ -51,6 +51,9 @@ def test_it_has_one_cell_of_literal_parameters_with_a_seed(stem):
     for name, parameter in parameters.items():
         assert parameter.value == ast.literal_eval(parameter.source)
         assert parameter.meaning or name == "seed", f"{name} has no comment"
+        assert parameter.range, f"{name} has no range"
+    following = NOTEBOOKS[stem].cells[NOTEBOOKS[stem].cells.index(cell) + 1]
+    assert tags(following) == ["ranges"]
 
 
 @pytest.mark.parametrize("stem", NOTEBOOKS)

@@ -40,3 +40,9 @@ def test_imbalance_over_draws(policy, amperes):
     assert found.low < amperes < found.high
     assert found.half_width < 0.02 * amperes
     assert np.all([run.power.max() == 42 and not run.blocked.any() for run in runs])
+
+
+@pytest.mark.parametrize("power_kw", [1e-3, 1e-7])
+def test_least_attained_service_in_ciw_copes_with_very_long_jobs(power_kw):
+    jobs = qlib.jpl_week().jobs(power_kw)[:100]
+    assert qlib.check.engines("long", qlib.simulate(jobs, qlib.LeastAttainedService(4))).passed

@@ -114,3 +114,10 @@ def test_no_load_and_no_places():
 def test_bad_input_is_named(function, arguments, message):
     with pytest.raises(ValueError, match=message):
         function(*arguments)
+
+
+@pytest.mark.parametrize("pools", [49, 100])
+def test_many_pools_of_one_place_have_the_imbalance_of_their_total(pools):
+    n = np.arange(pools + 1)
+    expected = free_spaces.erlang(0.4 * pools, pools) @ np.sqrt(n - n**2 / pools)
+    assert free_spaces.j1(0.4 * pools, [1] * pools) == pytest.approx(expected)
