@@ -5,7 +5,10 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 	$$python -c '$(RECENT)' 2>/dev/null && echo $$python && break; done)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
-.PHONY: book test lab bench mutants labels seeds sweep clean
+# The tests that build no book, and so need neither Sphinx nor a browser.
+LIBRARY := --ignore tests/tools/publish --ignore tests/released
+
+.PHONY: book test test-library test-lowest lab bench mutants labels seeds sweep released clean
 
 book: .venv/with-book
 	$(BIN)/qlib build $(ARGS)
@@ -14,9 +17,18 @@ test: .venv/with-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python tests/publish/chromium.py
+	$(BIN)/python tests/tools/publish/chromium.py
 	$(BIN)/qlib build --no-cache
 	$(BIN)/pytest -n auto --dist loadfile -rfEs
+
+test-library: .venv/with-test
+	$(BIN)/pytest -n auto --dist loadfile $(LIBRARY) $(ARGS)
+
+test-lowest: | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python _build/lowest
+	$(BIN)/uv pip install --quiet --python _build/lowest --resolution lowest-direct -e '.[test-library]'
+	_build/lowest/bin/pytest $(LIBRARY) $(ARGS)
 
 lab: .venv/with-lab
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter lab notebooks $(ARGS)
@@ -24,7 +36,7 @@ lab: .venv/with-lab
 bench: .venv/with-test
 	$(BIN)/python -m benchmarks $(ARGS)
 
-mutants labels seeds sweep: .venv/with-book
+mutants labels seeds sweep released: .venv/with-book
 	$(BIN)/python -m audits $@ $(ARGS)
 
 clean:

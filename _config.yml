@@ -41,7 +41,7 @@ sphinx:
       - sphinx_proof
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
-      - qlib.publish.extension
+      - qlib_publish.extension
     project: Queueing for Power Systems
     language: en
     myst_heading_anchors: 3

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from audits import labels, mutants, seeds, sweep
+from audits import labels, mutants, released, seeds, sweep
 from audits.trial import BOOK
 
 
@@ -22,7 +22,10 @@ def main() -> int:
     parsers[sweep].add_argument("--random", type=int, default=2, metavar="N", help="a chapter (2)")
     parsers[sweep].add_argument("--seed", type=int, default=0, help="of the combinations (0)")
     parsers[sweep].add_argument("--no-ends", action="store_true", help="only the combinations")
+    commands.add_parser("released", help=released.__doc__)
     options = parser.parse_args()
+    if options.audit == "released":
+        return not released.audit()
     for chapter in set(options.chapters) - set(BOOK.chapters):
         parser.error(f"unknown chapter {chapter!r}; choose from: {', '.join(BOOK.chapters)}")
     if options.audit == "mutants":

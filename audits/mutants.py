@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from audits.trial import BOOK, Trial, results
-from qlib.publish.book import read_yaml
+from qlib_publish.book import read_yaml
 
 CATALOGUE = Path(__file__).with_name("mutants.yml")
 SLOW_CIW = "Ciw's own node serves 15% too slowly"

@@ -343,10 +343,10 @@ daily-cycles:
 your-own-lot:
   - theory: the current is 3% high
     plant: |-
-      import qlib.lot; scale("qlib.lot.phases.negative_sequence", 1.03)
+      scale("qlib_logs.lot.phases.negative_sequence", 1.03)
   - theory: the search returns one charger too many
     plant: |-
-      import qlib.lot; wrap("qlib.lot.capping.bisect_left", lambda real, *a, **k: real(*a, **k) + 1)
+      wrap("qlib_logs.lot.capping.bisect_left", lambda real, *a, **k: real(*a, **k) + 1)
   - simulation: the report's chargers are 3% too powerful
     plant: |-
       wrap("qlib.Sessions.jobs", lambda real, log, power_kw: real(log, 1.03 * power_kw))

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any
 
-from qlib.publish.parameters import Parameter
 from qlib.ranges import Range
+from qlib_publish.parameters import Parameter
 
 Values = dict[str, Any]
 

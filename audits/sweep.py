@@ -15,9 +15,9 @@ import nbformat
 
 from audits import settings
 from audits.trial import BOOK
-from qlib.publish.book import Book
-from qlib.publish.parameters import declared
-from qlib.publish.records import checks_of, outputs
+from qlib_publish.book import Book
+from qlib_publish.parameters import declared
+from qlib_publish.records import checks_of, outputs
 
 #: The seconds within which every rerun must give its page.
 LIMIT = 120
@@ -53,7 +53,7 @@ def planned(book: Book, chapter: str, combinations: int, seed: int, ends: bool) 
 def carry_out(rerun: Rerun, book: Book = BOOK) -> Rerun:
     """Run the command, and note whatever is wrong with its time or its page."""
     with tempfile.TemporaryDirectory(prefix="sweep-") as folder:
-        command = [sys.executable, "-m", "qlib.publish", "run", *rerun.arguments]
+        command = [sys.executable, "-m", "qlib_publish", "run", *rerun.arguments]
         command += ["--book", str(book.root), "-o", folder]
         started = time.perf_counter()
         with subprocess.Popen(

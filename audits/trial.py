@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from qlib.publish.book import Book, tags
-from qlib.publish.parameters import with_values
+from qlib_publish.book import Book, tags
+from qlib_publish.parameters import with_values
 
 BOOK = Book(Path(__file__).resolve().parent.parent)
 

@@ -6,7 +6,7 @@ import platform
 import subprocess
 from statistics import median
 
-from benchmarks import book, ciw_engine, length, release, simulator, week
+from benchmarks import book, ciw_engine, length, release, simulator, start, week
 from qlib import table
 
 
@@ -49,6 +49,15 @@ def against_release() -> None:
     table(["Fast engine", "Time, against the first edition's"], rows)
 
 
+def starting() -> None:
+    times = start.seconds()
+    rows = []
+    for name, own in times.items():
+        ratio = median(a / b for a, b in zip(own, times[start.YARDSTICK], strict=True))
+        rows.append([name, median(own), f"{ratio:.2f}×"])
+    table(["In a new process", "Seconds", f"Against {start.YARDSTICK}"], rows, digits=2)
+
+
 def measured_week() -> None:
     seconds, energy = week.ours()
     try:
@@ -81,6 +90,7 @@ def main() -> None:
         "policies": policies,
         "ciw": in_ciw,
         "release": against_release,
+        "start": starting,
         "week": measured_week,
         "book": whole_book,
     }

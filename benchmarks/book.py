@@ -14,7 +14,7 @@ ROOT = Path(__file__).parent.parent
 
 def _qlib(*arguments: str | Path) -> None:
     subprocess.run(
-        [sys.executable, "-m", "qlib.publish", *arguments], check=True, stdout=sys.stderr
+        [sys.executable, "-m", "qlib_publish", *arguments], check=True, stdout=sys.stderr
     )
 
 

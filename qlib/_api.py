@@ -5,7 +5,7 @@ from qlib.jobs import Jobs
 from qlib.laws import JointLaw, MeasuredLaw
 from qlib.output import say, table
 from qlib.series import PiecewiseLinear, StepFunction
-from qlib.sessions import JPL_CAPACITIES, Sessions, jpl_sessions, jpl_week, read_sessions
+from qlib.sessions import JPL_CAPACITIES, Sessions, jpl_sessions, jpl_week
 from qlib.simulation.capped import (
     EarliestDeadlineFirst,
     FirstComeFirstServed,
@@ -14,7 +14,8 @@ from qlib.simulation.capped import (
     PriorityPolicy,
 )
 from qlib.simulation.deferral import EqualSharing, ExactScheduling, LaxityExpiring, LeastLaxityFirst
-from qlib.simulation.policy import Policy
+from qlib.simulation.fast_engine.engine import Layout
+from qlib.simulation.policy import Policy, ThresholdScale
 from qlib.simulation.present import Present
 from qlib.simulation.rates import CappedLeastLaxity, LeastLaxityRatio, ProcessorSharing, RatePolicy
 from qlib.simulation.replications import replicate
@@ -42,6 +43,7 @@ __all__ = [
     "JointLaw",
     "LastComeFirstServed",
     "LaxityExpiring",
+    "Layout",
     "LeastAttainedService",
     "LeastLaxityFirst",
     "LeastLaxityRatio",
@@ -61,12 +63,12 @@ __all__ = [
     "Snapshot",
     "StepFunction",
     "Study",
+    "ThresholdScale",
     "Traffic",
     "check",
     "jpl_sessions",
     "jpl_week",
     "lengths",
-    "read_sessions",
     "replicate",
     "say",
     "simulate",

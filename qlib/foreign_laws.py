@@ -43,7 +43,7 @@ _FROM_CIW: dict[str, Callable[[Any], Any]] = {
 
 
 class RandomVariable:
-    """One of SciPy's random variables, such as ``stats.Uniform(a=0, b=2)``, by the older names."""
+    """Gives a SciPy random variable, such as ``stats.Uniform``, the methods of a frozen law."""
 
     def __init__(self, law: Any) -> None:
         self._law = law
@@ -62,7 +62,7 @@ class RandomVariable:
 
 
 def translated(name: str, law: Any) -> Any:
-    """Return `law` in the book's terms if it is Ciw's or one of SciPy's newer kind, else as is."""
+    """Convert a Ciw distribution or a SciPy random variable. Return anything else unchanged."""
     if isinstance(law, ciw.dists.Distribution):
         # A subclass keeps its parent's law only if it keeps its parent's way of sampling.
         for known, convert in _FROM_CIW.items():

@@ -3,9 +3,10 @@
 import math
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from qlib import validation
+from qlib import output, validation
 from qlib.validation import Floats
 
 
@@ -79,6 +80,20 @@ class Jobs:
         """Mark the jobs that arrive from `after` up to, but not at, `before`."""
         return (self.arrival >= after) & (self.arrival < before)
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return a new DataFrame with a row for each job, in the order of the table.
+
+        Examples
+        --------
+        >>> Jobs([0, 1], [3, 2], [6, 2.5]).to_frame()  # doctest: +NORMALIZE_WHITESPACE
+             arrival  service  sojourn  deadline  laxity  power
+        job
+        0        0.0      3.0      6.0       6.0     3.0    1.0
+        1        1.0      2.0      2.5       3.5     0.5    1.0
+        """
+        names = ("arrival", "service", "sojourn", "deadline", "laxity", "power")
+        return pd.DataFrame({name: getattr(self, name) for name in names}).rename_axis("job")
+
     def __len__(self) -> int:
         return len(self.arrival)
 
@@ -93,3 +108,16 @@ class Jobs:
 
     def __repr__(self) -> str:
         return f"<Jobs: {len(self):,}>"
+
+    def _repr_html_(self) -> str:
+        rows = [("Jobs", f"{len(self):,}")]
+        if len(self):
+            rows.append(("Arrivals, h", f"{self.arrival.min():,.7g} to {self.arrival.max():,.7g}"))
+            rows.append(("Mean service, h", f"{self.service.mean():,.4g}"))
+            due = self.sojourn[np.isfinite(self.sojourn)]
+            rest = f"; {len(self) - len(due):,} have no deadline" * (len(due) < len(self))
+            mean = f"{due.mean():,.4g}{rest}" if len(due) else "no deadlines"
+            rows.append(("Mean sojourn, h", mean))
+        if not self.at_unit_power:
+            rows.append(("Full power", f"{self.power.min():,.4g} to {self.power.max():,.4g}"))
+        return output.html_table(rows)

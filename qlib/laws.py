@@ -60,22 +60,32 @@ class JointLaw:
         self.sojourn: Any = None
         self.laxity: Any = None
         if laxity is not None:
-            self.laxity = self._second = marginal("laxity", laxity)
+            self.laxity = marginal("laxity", laxity)
         else:
             given = math.inf if sojourn is None else sojourn
-            self.sojourn = self._second = marginal("sojourn", given, infinite=True)
+            self.sojourn = marginal("sojourn", given, infinite=True)
         self.correlation = validation.number("correlation", correlation, -1, 1)
         if abs(self.correlation) == 1:
             raise ValueError("correlation must lie strictly between -1 and 1")
-        if self.correlation and any(isinstance(m, Fixed) for m in (self.service, self._second)):
+        if self.correlation and any(isinstance(m, Fixed) for m in (self.service, self.second)):
             raise ValueError("correlation needs a random service and a random sojourn or laxity")
         self._spread = math.sqrt(1 - self.correlation**2)
+
+    @property
+    def second(self) -> Any:
+        """The law of the duration that was given beside the service: the sojourn or the laxity."""
+        return self.sojourn if self.laxity is None else self.laxity
+
+    @property
+    def has_density(self) -> bool:
+        """Whether both durations are continuous, so that `density` applies."""
+        return hasattr(self.service, "pdf") and hasattr(self.second, "pdf")
 
     def sample(self, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Draw `size` independent jobs, and return their service and sojourn times."""
         if self.correlation:
             return self._from_scores(*rng.standard_normal((2, size)))
-        return self._pair(draw(self.service, size, rng), draw(self._second, size, rng))
+        return self._pair(draw(self.service, size, rng), draw(self.second, size, rng))
 
     def expect(self, function: Callable[[Floats, Floats], ArrayLike]) -> float:
         """Return ``E[function(S, T)]`` by quadrature over the normal scores.
@@ -110,14 +120,14 @@ class JointLaw:
 
     def density(self, service: ArrayLike, sojourn: ArrayLike) -> Floats:
         """Return the joint density of (S, T); the arguments broadcast."""
-        if not (hasattr(self.service, "pdf") and hasattr(self._second, "pdf")):
+        if not self.has_density:
             raise ValueError("this law has no density: one of its durations is fixed or discrete")
         s, t = np.asarray(service, dtype=float), np.asarray(sojourn, dtype=float)
         second = t if self.laxity is None else t - s
-        product = self.service.pdf(s) * self._second.pdf(second)
+        product = self.service.pdf(s) * self.second.pdf(second)
         if not self.correlation:
             return product
-        u, v = (np.clip(to_score(*p), -30, 30) for p in ((self.service, s), (self._second, second)))
+        u, v = (np.clip(to_score(*p), -30, 30) for p in ((self.service, s), (self.second, second)))
         given = (v - self.correlation * u) / self._spread
         return product * np.exp((v**2 - given**2) / 2) / self._spread
 
@@ -126,7 +136,7 @@ class JointLaw:
 
     def _from_scores(self, u: Floats, noise: Floats) -> tuple[Floats, Floats]:
         v = self.correlation * u + self._spread * noise
-        return self._pair(from_score(self.service, u), from_score(self._second, v))
+        return self._pair(from_score(self.service, u), from_score(self.second, v))
 
     @cached_property
     def _quadrature(self) -> tuple[Floats, Floats, Floats]:
@@ -150,7 +160,7 @@ class JointLaw:
         total = np.array(self.service.sf(certain), dtype=float)
         if isinstance(self.laxity, Fixed):
             return total
-        if not (hasattr(self.service, "pdf") and hasattr(self.laxity, "pdf")):
+        if not self.has_density:
             raise ValueError("for a discrete service or laxity, give its pairs as a MeasuredLaw")
         possible = x if math.isinf(most) else np.maximum(x, y - most)
         low, high = (
@@ -219,3 +229,9 @@ class MeasuredLaw:
 
 
 Law = JointLaw | MeasuredLaw
+
+
+def require_law(law: object) -> None:
+    """Raise a ValueError unless `law` is a joint law of service and sojourn."""
+    if not isinstance(law, Law):
+        raise ValueError(f"law must be a JointLaw or a MeasuredLaw, not {type(law).__name__}")

@@ -1,8 +1,7 @@
 """Refuse a request that would not fit in memory, before any of it is spent."""
 
 import os
-
-import psutil
+import sys
 
 #: Peak memory of a simulation, with some margin, for each job and for each job present at once.
 BYTES_PER_JOB = 400
@@ -20,7 +19,7 @@ def limit() -> float:
     """Return the bytes that one request may use: ``QLIB_MEMORY_GB``, or half the machine's."""
     setting = os.environ.get("QLIB_MEMORY_GB")
     if not setting:
-        return psutil.virtual_memory().total / 2
+        return _installed() / 2
     try:
         gigabytes = float(setting)
     except ValueError:
@@ -28,6 +27,17 @@ def limit() -> float:
     if not gigabytes > 0:
         raise ValueError(f"QLIB_MEMORY_GB must be a positive number of gigabytes, not {setting!r}")
     return gigabytes * 1e9
+
+
+def _installed() -> float:
+    """Return the bytes of the machine's memory."""
+    if sys.platform == "win32":
+        import ctypes
+
+        kilobytes = ctypes.c_ulonglong()
+        known = ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes))
+        return 1024 * kilobytes.value if known else 8e9  # a virtual machine may not say
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
 
 def require(size: float, request: str, remedy: str) -> None:

@@ -3,6 +3,7 @@
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
+from html import escape
 from numbers import Integral, Real
 from typing import Any
 
@@ -49,6 +50,23 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], *, digits: int =
     rule = [":--"] + ["--:"] * (len(header) - 1)
     lines = [header, rule, *([_cell(value, digits) for value in row] for row in body)]
     say("\n".join(f"| {' | '.join(line)} |" for line in lines))
+
+
+def html_table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> str:
+    """Return a table in HTML whose cells stay text: neither markup nor mathematics is read."""
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        style = "text-align:left;vertical-align:top;padding:.3em .6em"
+        # JupyterLab typesets dollars anywhere in HTML output, unless each has its own element.
+        texts = (escape(cell).replace("$", "<span>$</span>") for cell in cells)
+        return (
+            "<tr>" + "".join(f'<{tag} style="{style}">{text}</{tag}>' for text in texts) + "</tr>"
+        )
+
+    head = line("th", header) if header else ""
+    body = "".join(line("td", row) for row in rows)
+    table = f'<table style="table-layout:auto;margin:0 0 1em">{head}{body}</table>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
 
 
 def _cell(value: Any, digits: int) -> str:

@@ -3,16 +3,18 @@
 import math
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from qlib import output
 from qlib.validation import Floats
 
-#: Values closer than this share of the largest are one value, told apart only by rounding.
+#: Values that differ by less than this share of the largest count as equal.
 _ROUNDING = 1e-12
-#: An empty start is no accident if it is shorter than this many hours, a week.
+#: A run whose first job comes later than this many hours, a week, may be counting from 1970.
 _LONG_EMPTY_START = 168.0
 
 
@@ -35,12 +37,85 @@ class _Piecewise:
 
     @property
     def index(self) -> pd.Index:
-        """The times, by the name under which Matplotlib looks for a horizontal axis."""
+        """The times. With this and `to_numpy`, ``pyplot.plot`` takes the function as a series."""
         return pd.Index(self.times)
 
     def to_numpy(self) -> NDArray:
         """Return `values`."""
         return self.values
+
+    def window(
+        self, after: float | None = None, before: float | None = None
+    ) -> tuple[float, float]:
+        """Return the times between which `plot` draws, with a default for any that is None."""
+        if after is None:
+            after = self.begins if self._starts_late(self.end) else float(self.times[0])
+        if before is None:
+            before = self.end if self.end > after else max(float(self.times[-1]), after + 1)
+        self._edges(after, before)  # refuses an empty window
+        return after, before
+
+    def plot(
+        self,
+        after: float | None = None,
+        before: float | None = None,
+        *,
+        ax: Any = None,
+        **look: Any,
+    ) -> Any:
+        """Draw the function against time, with a gap wherever it is not finite. Return the axes.
+
+        Parameters
+        ----------
+        after, before
+            The times to draw between. By default these are the start, or the first arrival of a
+            run that is empty for long before it, and `end`.
+        ax
+            Matplotlib axes. With none, pyplot makes a new figure.
+        **look
+            Options for ``Axes.plot``. If the values are rows, there is a line for each column.
+        """
+        start, stop = self.window(after, before)
+        if before is None and stop == self.times[-1]:
+            stop += (stop - start) / 20  # or the last value would have no width
+        edges = self._edges(start, stop)
+        pieces = np.flatnonzero(np.diff(edges) > 0)
+        times = np.column_stack([edges[pieces], edges[pieces + 1]]).ravel()
+        heights = self._on(np.repeat(pieces, 2), times)
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.subplots()[1]
+        ax.plot(times, np.where(np.isfinite(heights), heights, np.nan), **look)
+        ax.set_xlabel("time (h)")
+        return ax
+
+    def __call__(self, time: ArrayLike) -> NDArray:
+        """Return the value at `time`, once everything that happens then has happened."""
+        return self._on(self._piece(time), time)
+
+    def _on(self, piece: NDArray[np.intp], time: ArrayLike) -> NDArray:
+        """Return the value at each time, on the piece that is given for it."""
+        return self.values[piece]
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self.times):,} steps from time {self.times[0]:g}>"
+
+    def _repr_html_(self) -> str:
+        rows = [(type(self).__name__, f"{len(self.times):,} pieces")]
+        rows.append(("Time, h", f"{self.times[0]:,.7g} to {self.end:,.7g}"))
+        if self.values.ndim > 1:
+            rows.append(("Columns", f"{self.values.shape[1]:,}"))
+        if (
+            self.values.dtype.kind in "iuf"
+            and (finite := self.values[np.isfinite(self.values)]).size
+        ):
+            rows.append(("Finite values", f"{finite.min():,.4g} to {finite.max():,.4g}"))
+        return output.html_table(rows)
+
+    def _starts_late(self, stop: float) -> bool:
+        """Say whether the time up to `stop` is long, and nearly all before the first arrival."""
+        return stop > self.begins > max(0.9 * stop, _LONG_EMPTY_START)
 
     @staticmethod
     def _last_of_equal(times: Floats) -> NDArray[np.bool_]:
@@ -52,9 +127,8 @@ class _Piecewise:
         return np.searchsorted(self.times, np.asarray(time), side="right") - 1
 
     def _after(self, after: float | None, before: float | None) -> float:
-        """Return where an average starts. Warn if, unasked, it would be mostly of empty time."""
-        stop = self.end if before is None else before
-        if after is None and stop > self.begins > max(0.9 * stop, _LONG_EMPTY_START):
+        """Return where an average starts: 0 by default, with a warning if jobs come far later."""
+        if after is None and self._starts_late(self.end if before is None else before):
             warnings.warn(
                 f"this average starts at time 0, but the first job arrives at {self.begins:g}. "
                 f"Pass after={self.begins:.17g} to leave out the empty time, or after=0 to keep it",
@@ -116,13 +190,6 @@ class StepFunction(_Piecewise):
         counts = cls(times[order], np.cumsum(change, axis=0), end)
         counts.begins = float(opens.min()) if opens.size else 0.0
         return counts
-
-    def __call__(self, time: ArrayLike) -> NDArray:
-        """Return the value at `time`, once everything that happens then has happened."""
-        return self.values[self._piece(time)]
-
-    def __repr__(self) -> str:
-        return f"<StepFunction: {len(self.times):,} steps from time {self.times[0]:g}>"
 
     def map(self, function: Callable[[NDArray], ArrayLike]) -> "StepFunction":
         """Return the step function whose values are ``function(values)``."""
@@ -200,9 +267,7 @@ class PiecewiseLinear(_Piecewise):
         super().__init__(times, values, end)
         self.slopes = np.asarray(slopes, dtype=float)[self._last_of_equal(np.asarray(times))]
 
-    def __call__(self, time: ArrayLike) -> Floats:
-        """Return the value at `time`, once everything that happens then has happened."""
-        piece = self._piece(time)
+    def _on(self, piece: NDArray[np.intp], time: ArrayLike) -> Floats:
         return self.values[piece] + self.slopes[piece] * (np.asarray(time) - self.times[piece])
 
     def mean(self, after: float | None = None, before: float | None = None) -> float:

@@ -30,6 +30,30 @@ def times(name: str, values: ArrayLike, *, infinite: bool = False) -> Floats:
     return array
 
 
+def hours(name: str, values: ArrayLike) -> Floats:
+    """Return `values` as an array of any shape. They may be infinite, but not negative or NaN."""
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be numbers of hours, not {values!r}") from None
+    if not np.all(array >= 0):
+        raise ValueError(f"{name} must be non-negative, not {array[~(array >= 0)][0]}")
+    return array
+
+
+def numbers(name: str, values: ArrayLike, high: float = math.inf) -> Floats:
+    """Return `values` as an array of finite numbers from 0 to `high`, or raise a ValueError."""
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a number or an array of them, not {values!r}") from None
+    bad = ~(np.isfinite(array) & (array >= 0) & (array <= high))
+    if bad.any():
+        rule = "finite and non-negative" if math.isinf(high) else f"in [0, {high:g}]"
+        raise ValueError(f"{name} must be {rule}, not {array[bad][0]:g}")
+    return array
+
+
 def powers(values: ArrayLike, size: int) -> Floats:
     """Return a read-only array of positive powers. One number stands for `size` of them."""
     try:
@@ -57,6 +81,14 @@ def number(
             return x
     interval = f"{'(' if above else '['}{low:g}, {high:g}{']' if high < math.inf else ')'}"
     raise ValueError(f"{name} must be a number in {interval}, not {value!r}")
+
+
+def positive(name: str, value: Any) -> float:
+    """Return a finite number above 0."""
+    try:
+        return number(name, value, above=True)
+    except ValueError:
+        raise ValueError(f"{name} must be a positive number, not {value!r}") from None
 
 
 def count(name: str, value: Any, low: int = 0) -> int:

@@ -4,7 +4,7 @@ import pytest
 
 from audits import mutants, settings, sweep
 from audits.trial import BOOK, Trial, results
-from qlib.publish.parameters import declared, with_values
+from qlib_publish.parameters import declared, with_values
 
 
 @pytest.mark.parametrize("chapter", BOOK.chapters)

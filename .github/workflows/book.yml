@@ -33,6 +33,36 @@ jobs:
           GH_TOKEN: ${{ github.token }}
         run: echo "default-branch=$(gh api "repos/$GITHUB_REPOSITORY" --jq .default_branch)" >> "$GITHUB_OUTPUT"
 
+  # The tests that build no book, with the newest versions that pyproject.toml allows.
+  library:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { os: ubuntu-latest, python: "3.x" }
+          - { os: macos-latest, python: "3.13" }
+          - { os: windows-latest, python: "3.13" }
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+          check-latest: true
+      - run: python -m pip install -e ".[test-library]"
+      - run: python -m pytest --ignore tests/tools/publish --ignore tests/released
+
+  lowest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make test-lowest
+
   publish:
     needs: test
     if: github.ref == format('refs/heads/{0}', needs.test.outputs.default-branch)

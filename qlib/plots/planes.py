@@ -188,9 +188,9 @@ def _sharing(snapshot: Snapshot) -> NDArray[np.bool_]:
 
 
 def _frontier(run: Run, time: float, top: float) -> tuple[list[float], list[float]]:
-    """Return the line at which service stops: upright for least attained service, else level."""
-    level, across = [float(run.threshold(time))] * 2, [0.0, top]
-    return (level, across) if isinstance(run.policy, LeastAttainedService) else (across, level)
+    """Return the line at which service stops: vertical for least attained service, else flat."""
+    height, across = [float(run.threshold(time))] * 2, [0.0, top]
+    return (height, across) if isinstance(run.policy, LeastAttainedService) else (across, height)
 
 
 def _fluid(plane: Plane, threshold: float, top: float) -> tuple[list[float], list[float]]:

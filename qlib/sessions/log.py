@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import datetime as dt
-import math
-import numbers
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from qlib import validation
 from qlib.jobs import Jobs
-from qlib.sessions.report import Report
+from qlib.validation import Floats
 
 HOUR = pd.Timedelta(hours=1)
 DAY = pd.Timedelta(days=1)
@@ -22,7 +22,7 @@ DAY = pd.Timedelta(days=1)
 class Sessions:
     """Charging sessions, sorted by arrival.
 
-    Get one from :func:`read_sessions`, :func:`jpl_sessions` or :func:`jpl_week`.
+    Get one from `qlib_logs.read_sessions`, `jpl_sessions` or `jpl_week`.
 
     Attributes
     ----------
@@ -30,7 +30,7 @@ class Sessions:
         One row a session: ``arrival``, ``departure``, ``energy_kwh``, and ``local_arrival``, the
         time on the lot's own clock. A log that was read adds each session's ``line``, ACN-Data
         adds ``stated_departure``, and the shipped data adds ``station`` and ``phase``.
-    report : Report or None
+    report : qlib_logs.Report or None
         How the whole log was read, and the rows set aside. None for the shipped data.
     window : tuple of pandas.Timestamp or None
         The instants at which the period chosen by :meth:`between` opens and closes.
@@ -44,7 +44,7 @@ class Sessions:
     """
 
     table: pd.DataFrame
-    report: Report | None = None
+    report: Any = None
     window: tuple[pd.Timestamp, pd.Timestamp] | None = field(default=None, kw_only=True)
 
     def __len__(self) -> int:
@@ -63,12 +63,12 @@ class Sessions:
         return self.window[0] if self.window else self.table["arrival"].iloc[0]
 
     @property
-    def energy_kwh(self) -> NDArray[np.float64]:
+    def energy_kwh(self) -> Floats:
         """Energy delivered in each session, in the order of the jobs."""
         return self.table["energy_kwh"].to_numpy(dtype=float, copy=True)
 
     @property
-    def stated_sojourn(self) -> NDArray[np.float64]:
+    def stated_sojourn(self) -> Floats:
         """Hours that each driver said they would stay; NaN where they did not say."""
         if "stated_departure" not in self.table:
             return np.full(len(self), np.nan)
@@ -129,13 +129,7 @@ class Sessions:
         >>> round(float(jpl_week().jobs(power_kw=7.2).service.mean()), 2)
         2.15
         """
-        if (
-            isinstance(power_kw, bool)
-            or not isinstance(power_kw, numbers.Real)
-            or not 0 < power_kw < math.inf
-        ):
-            raise ValueError(f"power_kw must be a positive number, not {power_kw!r}")
-        arrival = self.table["arrival"]
+        power_kw, arrival = validation.positive("power_kw", power_kw), self.table["arrival"]
         return Jobs(
             _hours(arrival - self.origin),
             self.energy_kwh / power_kw,
@@ -144,7 +138,7 @@ class Sessions:
         )
 
 
-def _hours(spans: pd.Series) -> NDArray[np.float64]:
+def _hours(spans: pd.Series) -> Floats:
     return spans.to_numpy() / np.timedelta64(1, "h")
 
 

@@ -1,6 +1,5 @@
 """Policies, the two engines that carry them out, and what a run reports."""
 
-from qlib import moved as _moved
-from qlib.simulation import capped, deferral, replications, routing, run  # noqa: F401
+from qlib import moved
 
-_moved.forward()
+__getattr__ = moved.names_of(__name__)

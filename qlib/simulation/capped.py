@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from qlib.jobs import Jobs
 from qlib.series import StepFunction
-from qlib.simulation.clock import CLOCK_OFFSET, RESOLUTION
+from qlib.simulation.clock import tie
 from qlib.simulation.fast_engine.engine import Layout
-from qlib.simulation.fast_engine.level_node import LowestLevelNode
 from qlib.simulation.fast_engine.priority_node import PriorityNode
+from qlib.simulation.fast_engine.rank_node import LowestRankNode
 from qlib.simulation.policy import Policy, ThresholdScale, require_deadlines
 from qlib.validation import Floats
 
@@ -141,7 +141,7 @@ class EarliestDeadlineFirst(PriorityPolicy):
     def key(self, jobs: Jobs) -> ArrayLike:
         # Deadlines that differ by rounding alone, as 0.1 + 0.2 does from 0.3, are ties.
         dates, which = np.unique(jobs.deadline, return_inverse=True)
-        apart = np.append(True, dates[1:] > dates[:-1] + RESOLUTION * (dates[:-1] + CLOCK_OFFSET))
+        apart = np.append(True, dates[1:] > dates[:-1] + tie(dates[:-1]))
         return np.maximum.accumulate(np.where(apart, dates, 0.0))[which]
 
 
@@ -200,5 +200,5 @@ class LeastAttainedService(Capped):
     threshold_scale = ThresholdScale()
 
     def layout(self, jobs: Jobs) -> Layout:
-        node = partial(LowestLevelNode, start=np.zeros(len(jobs)), share=0.0, impatient=True)
+        node = partial(LowestRankNode, start=np.zeros(len(jobs)), share=0.0, impatient=True)
         return self._one_node(node, jobs)

@@ -13,9 +13,14 @@ CLOCK_OFFSET = 50.0
 Hours = TypeVar("Hours", float, Floats)
 
 
+def tie(time: Hours) -> Hours:
+    """Return the hours within which two events are simultaneous, when the clock reads `time`."""
+    return RESOLUTION * (time + CLOCK_OFFSET)
+
+
 def instant(time: Hours) -> Hours:
-    """Return the hours that one instant spans in the Ciw engine, when the clock reads `time`.
+    """Return what `tie` is in the Ciw engine: ten times as long.
 
     That engine updates every job at every event, so it gathers more rounding than the fast one.
     """
-    return 10 * RESOLUTION * (time + CLOCK_OFFSET)
+    return 10 * tie(time)

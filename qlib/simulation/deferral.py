@@ -8,7 +8,7 @@ from ciw.routing import Leave, NodeRouting
 from qlib import validation
 from qlib.jobs import Jobs
 from qlib.simulation.fast_engine.engine import Job, Layout, column
-from qlib.simulation.fast_engine.level_node import LowestLevelNode
+from qlib.simulation.fast_engine.rank_node import LowestRankNode
 from qlib.simulation.policy import (
     Policy,
     ThresholdScale,
@@ -60,9 +60,9 @@ class LeastLaxityFirst(Policy):
 
     def layout(self, jobs: Jobs) -> Layout:
         self.require_servable(jobs)
-        # A job's level is its latest starting time: its laxity plus the time now.
+        # A job's rank is its latest starting time: its laxity plus the time now.
         start = jobs.arrival + jobs.laxity
-        node = partial(LowestLevelNode, start=start, servers=0, share=self.level, impatient=False)
+        node = partial(LowestRankNode, start=start, servers=0, share=self.level, impatient=False)
         return Layout([node], [Leave()], [jobs.service])
 
 

@@ -18,9 +18,12 @@ _FARTHEST_DEADLINE = 1e10
 
 @dataclass(frozen=True)
 class ThresholdScale:
-    """How a node's frontier reads as a policy's threshold: ``sign * frontier + clock * time``.
+    """How to turn the rank of the last job in service into `Run.threshold`.
 
-    `idle` is the threshold while capacity is to spare or no job is served.
+    A policy that has a threshold sets its class attribute ``threshold_scale`` to one of these. The
+    threshold is then ``sign * rank + clock * time``, or `idle` while capacity is to spare or no job
+    is served. Earliest deadline first ranks by the deadline's date, so ``clock=-1`` gives the time
+    that is left.
     """
 
     sign: float = 1.0
@@ -31,7 +34,8 @@ class ThresholdScale:
 class Policy(ABC):
     """A rule for giving power or places to jobs.
 
-    To write one, subclass `PriorityPolicy`, `RatePolicy` or `RoutingPolicy`.
+    To write one, subclass `PriorityPolicy`, `RatePolicy` or `RoutingPolicy`. A direct subclass
+    defines `layout`, and runs only in the fast engine.
     """
 
     #: None for the policies that have no threshold.
@@ -56,7 +60,10 @@ class Policy(ABC):
 
 
 def stage(work: Floats, rate: Floats | float) -> Any:
-    """Return the class of an infinite-server node at which jobs get `work` at `rate`."""
+    """Return an infinite-server node, for a `Layout`, at which each job gets its `work`.
+
+    A job draws `rate` there for its whole service time, so `work` must be the product of the two.
+    """
     return partial(InfiniteServerNode, work=work, rate=np.broadcast_to(rate, work.shape))
 
 
@@ -67,7 +74,7 @@ def require_deadlines(jobs: Jobs, reason: str) -> None:
 
 
 def require_laxities(jobs: Jobs, name: str) -> None:
-    """Raise a ValueError unless every job has a laxity that floating point can follow."""
+    """Raise a ValueError unless every job has a deadline, and one that is not too distant."""
     require_deadlines(jobs, f"{name} ranks the jobs by their deadlines")
     if jobs.deadline.max(initial=0) > _FARTHEST_DEADLINE:
         raise ValueError(

@@ -10,9 +10,10 @@ from qlib.jobs import Jobs
 from qlib.simulation.clock import instant
 from qlib.validation import Floats
 
-#: Less than this share of the cap is left only by rounding: 0.1 * 30 must not reach a fourth job.
+#: What is left of the cap counts as nothing below this share of it. Otherwise 0.1 * 30, which comes
+#: out a little above 3, would start a fourth job.
 _CRUMB = 1e-12
-#: A key is known to a few rounding errors of its own size.
+#: Two keys tie if they differ by less than this share of their size.
 _KEY_ROUNDING = 1e-15
 
 
@@ -25,7 +26,7 @@ class Present:
     Attributes
     ----------
     time
-        The instant, in hours.
+        The time now, in hours.
     row
         Each job's row in the table of jobs.
     remaining

@@ -1,4 +1,4 @@
-"""Lend Python's, NumPy's and Ciw's global generators to a run, and give them back."""
+"""Seed Python's, NumPy's and Ciw's global generators for a run, and restore them after it."""
 
 import random
 import threading
@@ -12,7 +12,7 @@ _TURN = threading.RLock()
 
 
 class GlobalGenerators:
-    """A context in which the global generators follow `seed`. Entered again, they carry on.
+    """A context in which the global generators follow `seed`, and resume if it is re-entered.
 
     Ciw draws from them, and a reader's policy may. The caller's own states are put back on exit.
     """

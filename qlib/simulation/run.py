@@ -2,17 +2,19 @@
 
 import gc
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from qlib import memory, progress, validation
+from qlib import memory, output, progress, validation
 from qlib.jobs import Jobs
 from qlib.series import PiecewiseLinear, StepFunction
+from qlib.simulation import views
 from qlib.simulation.capped import Capped
 from qlib.simulation.ciw_engine import models
 from qlib.simulation.ciw_engine.records import CiwOutcome
@@ -147,6 +149,30 @@ class Run:
         so snapshots taken in order cost one run in all.
         """
         return self._outcome.snapshot(validation.number("time", time))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a DataFrame with a row for each job.
+
+        It has the columns of `Jobs.to_frame`, then ``attained``, ``departure`` and ``missed``, and
+        under a routing policy ``pool`` and ``blocked``.
+        """
+        return views.frame(self)
+
+    def plot(
+        self,
+        after: float | None = None,
+        before: float | None = None,
+        *,
+        axes: Sequence[Any] | None = None,
+    ) -> Any:
+        """Draw the power, with any cap, above the number of jobs present. Return the two axes.
+
+        The times are as in `StepFunction.plot`. With no `axes`, pyplot makes a new figure.
+        """
+        return views.plot(self, after, before, axes)
+
+    def _repr_html_(self) -> str:
+        return output.html_table(views.facts(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_outcome" not in state:

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from qlib import moved
 from qlib.jobs import Jobs
 from qlib.validation import Floats
+
+__getattr__ = moved.names_of(__name__)
 
 
 @dataclass(frozen=True)

@@ -89,12 +89,12 @@ def density(
     2.5
     """
     rate, z = validation.number("rate", rate), survival.settled_threshold(law, threshold)
-    sigma, tau = survival.hours("remaining", remaining), survival.hours("time_left", time_left)
+    sigma, tau = validation.hours("remaining", remaining), validation.hours("time_left", time_left)
     if width is not None:
         side = validation.number("width", width, above=True)
         box = mass(rate, law, z, remaining=(sigma, sigma + side), time_left=(tau, tau + side))
         return box / side**2
-    if not (isinstance(law, JointLaw) and _has_density(law)):
+    if not (isinstance(law, JointLaw) and law.has_density):
         raise ValueError("this law has no joint density: give width, to average over a square")
     diagonal = _span(tau, z)
     total = survival.along(law.density, law, (sigma, tau), (1, 1), diagonal)
@@ -116,7 +116,10 @@ def exit_rate(unfinished: ArrayLike, rate: float, law: Law, threshold: float) ->
     >>> exit_rate([0, 0.5, 1], 10, MeasuredLaw(service=[1, 3], sojourn=[4, 4]), 2).round(4)
     array([ 5.,  5., 10.])
     """
-    z, limit = survival.settled_threshold(law, threshold), survival.hours("unfinished", unfinished)
+    z, limit = (
+        survival.settled_threshold(law, threshold),
+        validation.hours("unfinished", unfinished),
+    )
     strip = _STRIP * survival.time_scale(law)
     finished = mass(rate, law, z, remaining=(0, strip), time_left=(0, z))
     expired = mass(rate, law, z, remaining=(strip, limit + strip), time_left=(0, strip))
@@ -125,15 +128,10 @@ def exit_rate(unfinished: ArrayLike, rate: float, law: Law, threshold: float) ->
     return (finished + expired) / strip + rate * at_once
 
 
-def _has_density(law: JointLaw) -> bool:
-    second = law.sojourn if law.laxity is None else law.laxity
-    return hasattr(law.service, "pdf") and hasattr(second, "pdf")
-
-
 def _interval(name: str, ends: Interval) -> tuple[Floats, Floats]:
     if not isinstance(ends, tuple | list) or len(ends) != 2:
         raise ValueError(f"{name} must be a pair (low, high), not {ends!r}")
-    low, high = survival.hours(name, ends[0]), survival.hours(name, ends[1])
+    low, high = validation.hours(name, ends[0]), validation.hours(name, ends[1])
     if np.any(low > high):
         raise ValueError(f"{name} must be a pair (low, high) with low at most high")
     return low, high

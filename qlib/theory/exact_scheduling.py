@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from qlib.laws import Law
-from qlib.theory.sharing import numbers
+from qlib import validation
+from qlib.laws import Law, require_law
 from qlib.validation import Floats
 
 # Between these values of Δ the closed form would lose digits, and a series replaces it. There
@@ -30,8 +30,8 @@ def field(time_left: ArrayLike, level: ArrayLike, deferability: ArrayLike) -> Fl
     >>> field(time_left=0, level=[0, 1], deferability=2)
     array([2. , 0.5])
     """
-    z, u = numbers("time_left", time_left), numbers("level", level, 1)
-    delta = numbers("deferability", deferability)
+    z, u = validation.numbers("time_left", time_left), validation.numbers("level", level, 1)
+    delta = validation.numbers("deferability", deferability)
     if np.any(delta == 0):
         raise ValueError("deferability must be above 0: with no laxity, every job has level 1")
     nu = u + (1 - u) / delta
@@ -48,7 +48,7 @@ def variance_ratio(deferability: ArrayLike) -> Floats:
     >>> variance_ratio([0, 1, 2]).round(4)
     array([1.    , 0.6667, 0.5452])
     """
-    delta = numbers("deferability", deferability)
+    delta = validation.numbers("deferability", deferability)
     near = (delta > _NEAR_ONE[0]) & (delta < _NEAR_ONE[1])
     ratio = np.empty(delta.shape)
     d = delta[near]
@@ -84,8 +84,7 @@ def mean_service(law: Law) -> float:
     >>> mean_service(MeasuredLaw(service=[1, 3], sojourn=[4, 2]))
     2.0
     """
-    if not isinstance(law, Law):
-        raise ValueError(f"law must be a JointLaw or a MeasuredLaw, not {type(law).__name__}")
+    require_law(law)
     if not np.isfinite(law.service.mean()):
         raise ValueError("law must have a finite mean service time")
     work = law.expect(lambda service, _: service)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from qlib import validation
-from qlib.laws import Law
+from qlib.laws import Law, require_law
 from qlib.theory import partial_service, survival
 from qlib.validation import Floats
 
@@ -25,7 +25,7 @@ def mean_attained(law: Law, wait: ArrayLike) -> Floats:
     >>> mean_attained(MeasuredLaw(service=[1, 3], sojourn=[2, 4]), [0, 1, 3])
     array([2. , 2. , 0.5])
     """
-    return survival.exposure(law, (0, survival.hours("wait", wait)), (1, 1))
+    return survival.exposure(law, (0, validation.hours("wait", wait)), (1, 1))
 
 
 def wait(rate: float, law: Law, servers: float) -> float:
@@ -69,8 +69,8 @@ def attained_cdf(x: ArrayLike, law: Law, wait: float) -> Floats:
     >>> attained_cdf([-1, 0, 1], MeasuredLaw(service=[1, 3], sojourn=[2, 4]), wait=3)
     array([0. , 0.5, 1. ])
     """
-    survival.require_law(law)
-    work, w = np.asarray(x, dtype=float), survival.hours("wait", wait)
+    require_law(law)
+    work, w = np.asarray(x, dtype=float), validation.hours("wait", wait)
     if np.isnan(work).any():
         raise ValueError("x must not be NaN")
     finite = np.isfinite(work) & np.isfinite(w)

@@ -13,9 +13,8 @@ from numpy.typing import ArrayLike
 from scipy import integrate, optimize, stats
 
 from qlib import validation
-from qlib.laws import SCORE_LIMIT, JointLaw, Law, MeasuredLaw
+from qlib.laws import SCORE_LIMIT, JointLaw, Law, MeasuredLaw, require_law
 from qlib.marginals import from_score, to_score
-from qlib.theory.sharing import numbers
 from qlib.validation import Floats
 
 
@@ -29,7 +28,7 @@ def exponential(level: ArrayLike, deferability: ArrayLike, mean_service: float =
     >>> exponential([0.125, 0.25, 1], deferability=3)
     array([-4.,  0., inf])
     """
-    wait, delta = _wait_ratio(level), numbers("deferability", deferability)
+    wait, delta = _wait_ratio(level), validation.numbers("deferability", deferability)
     with np.errstate(divide="ignore", invalid="ignore"):
         theta = np.where(wait < delta, delta * (np.log(delta) - np.log(wait)), delta - wait)
     return validation.number("mean_service", mean_service, above=True) * theta
@@ -124,7 +123,7 @@ def too_small(law: Law, level: float, rate: float) -> str:
 
 def _wait_ratio(level: ArrayLike) -> Floats:
     """Return (1 - u)/u, the mean wait in units of the mean service time."""
-    u = numbers("level", level, 1)
+    u = validation.numbers("level", level, 1)
     if not u.all():
         raise ValueError("level must be above 0: at level 0 no job is ever served")
     return (1 - u) / u
@@ -132,8 +131,7 @@ def _wait_ratio(level: ArrayLike) -> Floats:
 
 def _summary(law: Law) -> tuple[float, float, float, Callable[[float], float]]:
     """Return the mean service, the mean and greatest laxity, and the mean excess of laxity."""
-    if not isinstance(law, JointLaw | MeasuredLaw):
-        raise ValueError(f"law must be a JointLaw or a MeasuredLaw, not {type(law).__name__}")
+    require_law(law)
     service = float(law.service.mean())
     marginal = law.laxity if isinstance(law, JointLaw) else None
     laxity = float(law.sojourn.mean() - service if marginal is None else marginal.mean())

@@ -8,9 +8,10 @@ which broadcast. Service and laxity are independent and exponential, unless a la
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qlib import validation
 from qlib.laws import Law
 from qlib.theory.exact_scheduling import mean_service
-from qlib.theory.sharing import miss_probability, numbers
+from qlib.theory.sharing import miss_probability
 from qlib.validation import Floats
 
 
@@ -25,7 +26,7 @@ def populations(level: ArrayLike, deferability: ArrayLike) -> tuple[Floats, Floa
     1.5 0.25
     """
     u, delta = np.broadcast_arrays(
-        numbers("level", level, 1), numbers("deferability", deferability)
+        validation.numbers("level", level, 1), validation.numbers("deferability", deferability)
     )
     slowed = np.divide(delta, delta * u + (1 - u), out=np.ones(u.shape), where=u < 1)
     return slowed[()], miss_probability(u, delta)
@@ -40,7 +41,7 @@ def variance_ratio(level: ArrayLike, deferability: ArrayLike) -> Floats:
     array([1.   , 0.625, 1.   ])
     """
     slowed, expired = populations(level, deferability)
-    return numbers("level", level, 1) ** 2 * slowed + expired
+    return validation.numbers("level", level, 1) ** 2 * slowed + expired
 
 
 def best_level(deferability: ArrayLike) -> Floats:
@@ -51,7 +52,7 @@ def best_level(deferability: ArrayLike) -> Floats:
     >>> best_level([0, 1, 9])
     array([1.  , 0.5 , 0.25])
     """
-    return 1 / (1 + np.sqrt(numbers("deferability", deferability)))
+    return 1 / (1 + np.sqrt(validation.numbers("deferability", deferability)))
 
 
 def best_variance_ratio(deferability: ArrayLike) -> Floats:
@@ -90,7 +91,7 @@ def variance_ratio_for(law: Law, level: ArrayLike) -> Floats:
     >>> variance_ratio_for(MeasuredLaw(service=[1, 3], sojourn=[4, 2]), [0, 0.5, 1])
     array([1.   , 0.875, 1.   ])
     """
-    levels, work = numbers("level", level, 1), mean_service(law)
+    levels, work = validation.numbers("level", level, 1), mean_service(law)
 
     def saving(u: float) -> float:
         if u == 0:  # saves nothing, and would multiply an infinite laxity by 0

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qlib import validation
-from qlib.laws import JointLaw, Law, MeasuredLaw
+from qlib.laws import JointLaw, Law, MeasuredLaw, require_law
 from qlib.theory import slopes, survival
 from qlib.validation import Floats
 
@@ -36,8 +36,8 @@ def hazard(
     >>> np.round(hazard(0, 0, MeasuredLaw(service=[1, 3], sojourn=[4, 4]), width=2), 4)
     array([0.3333, 0.    ])
     """
-    survival.require_law(law)
-    a, b = np.broadcast_arrays(survival.hours("x", x), survival.hours("y", y))
+    require_law(law)
+    a, b = np.broadcast_arrays(validation.hours("x", x), validation.hours("y", y))
     alive = law.survival(a, b)
     if width is not None:
         step = validation.number("width", width, above=True)
@@ -60,8 +60,8 @@ def path(age: ArrayLike, threshold: float) -> tuple[Floats, Floats]:
     >>> path([1, 3], threshold=2)
     (array([1., 2.]), array([1., 3.]))
     """
-    y = survival.hours("age", age)
-    return np.minimum(y, survival.hours("threshold", threshold)), y
+    y = validation.hours("age", age)
+    return np.minimum(y, validation.hours("threshold", threshold)), y
 
 
 def density(age: ArrayLike, rate: float, law: Law, threshold: float) -> Floats:
@@ -72,7 +72,7 @@ def density(age: ArrayLike, rate: float, law: Law, threshold: float) -> Floats:
     >>> density([0.5, 1.5, 3.5], 10, MeasuredLaw(service=[1, 3], sojourn=[4, 4]), threshold=2)
     array([10.,  5.,  5.])
     """
-    survival.require_law(law)
+    require_law(law)
     return validation.number("rate", rate) * law.survival(*path(age, threshold))
 
 
@@ -108,7 +108,7 @@ def integrate(
     32.5
     """
     rate, z = validation.number("rate", rate), survival.settled_threshold(law, threshold)
-    oldest, scale = float(survival.hours("age", age)), survival.time_scale(law)
+    oldest, scale = float(validation.hours("age", age)), survival.time_scale(law)
 
     def weighted(ages: Floats, alive: Floats) -> Floats:
         values = np.zeros(ages.shape)
@@ -153,7 +153,7 @@ def exit_rate(attained: ArrayLike, rate: float, law: Law, threshold: float) -> F
     array([ 0.,  5., 10.])
     """
     rate, z = validation.number("rate", rate), survival.settled_threshold(law, threshold)
-    work = survival.hours("attained", attained)
+    work = validation.hours("attained", attained)
     oldest = np.where(work < z, work, math.inf)
     if not slopes.exist(law):
         ends = np.isinf(oldest)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from qlib import validation
-from qlib.laws import Law
+from qlib.laws import Law, require_law
 from qlib.theory import survival
 from qlib.validation import Floats
 
@@ -26,7 +26,7 @@ def mean_attained(law: Law, threshold: ArrayLike = math.inf) -> Floats:
     >>> mean_attained(MeasuredLaw(service=[1, 3], sojourn=[2, 2]), [0.5, 1.5, 9])
     array([0.5 , 1.25, 1.5 ])
     """
-    return survival.exposure(law, (0, 0), (1, 1), survival.hours("threshold", threshold))
+    return survival.exposure(law, (0, 0), (1, 1), validation.hours("threshold", threshold))
 
 
 def load(rate: float, law: Law) -> float:
@@ -83,8 +83,8 @@ def attained_cdf(x: ArrayLike, law: Law, threshold: float) -> Floats:
     >>> attained_cdf([0.5, 1, 1.5], MeasuredLaw(service=[1, 3], sojourn=[2, 2]), threshold=1.5)
     array([0. , 0.5, 1. ])
     """
-    survival.require_law(law)
-    work, z = np.asarray(x, dtype=float), survival.hours("threshold", threshold)
+    require_law(law)
+    work, z = np.asarray(x, dtype=float), validation.hours("threshold", threshold)
     if np.isnan(work).any():
         raise ValueError("x must not be NaN")
     inside = np.where((work >= 0) & (work < z), work, 0.0)
@@ -100,7 +100,7 @@ def atom(law: Law, threshold: float) -> float:
     >>> atom(MeasuredLaw(service=[1, 3], sojourn=[2, 2]), threshold=2)
     0.5
     """
-    z = float(survival.hours("threshold", threshold))
+    z = float(validation.hours("threshold", threshold))
     below = attained_cdf(np.nextafter(z, -math.inf), law, z)
     return float(1 - below) if math.isfinite(z) else 0.0
 

@@ -10,22 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from qlib.laws import SCORE_LIMIT, JointLaw, Law, MeasuredLaw
+from qlib import moved, validation
+from qlib.laws import SCORE_LIMIT, JointLaw, Law, MeasuredLaw, require_law
 from qlib.marginals import Fixed, from_score, to_score
 from qlib.validation import Floats
 
-
-def numbers(name: str, values: ArrayLike, high: float = math.inf) -> Floats:
-    """Return `values` as an array of finite numbers from 0 to `high`, or raise a ValueError."""
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must be a number or an array of them, not {values!r}") from None
-    bad = ~(np.isfinite(array) & (array >= 0) & (array <= high))
-    if bad.any():
-        rule = "finite and non-negative" if math.isinf(high) else f"in [0, {high:g}]"
-        raise ValueError(f"{name} must be {rule}, not {array[bad][0]:g}")
-    return array
+__getattr__ = moved.names_of(__name__)
 
 
 def critical_level(deferability: ArrayLike) -> Floats:
@@ -36,7 +26,7 @@ def critical_level(deferability: ArrayLike) -> Floats:
     >>> critical_level([0, 1, 3])
     array([1.  , 0.5 , 0.25])
     """
-    return 1 / (1 + numbers("deferability", deferability))
+    return 1 / (1 + validation.numbers("deferability", deferability))
 
 
 def power_variance(level: ArrayLike, load: ArrayLike) -> Floats:
@@ -49,7 +39,7 @@ def power_variance(level: ArrayLike, load: ArrayLike) -> Floats:
     >>> print(power_variance(level=0.25, load=100))
     25.0
     """
-    return numbers("level", level, 1) * numbers("load", load)
+    return validation.numbers("level", level, 1) * validation.numbers("load", load)
 
 
 def miss_probability(level: ArrayLike, deferability: ArrayLike) -> Floats:
@@ -96,29 +86,28 @@ def miss_probability_for(law: Law, level: ArrayLike) -> Floats:
     >>> miss_probability_for(MeasuredLaw(service=[1, 3], sojourn=[4, 4]), [0.2, 0.5, 1])
     array([1. , 0.5, 0. ])
     """
-    u = numbers("level", level, 1)
+    require_law(law)
+    u = validation.numbers("level", level, 1)
     # The least positive level stands for the limit, and keeps 0 * inf out of the products.
     levels = np.maximum(u, 1e-100).ravel()
     if isinstance(law, MeasuredLaw):
         shares = [np.mean(law.service > each * law.sojourn) for each in levels]
-    elif isinstance(law, JointLaw):
-        shares = _modelled_misses(law, levels)
     else:
-        raise ValueError(f"law must be a JointLaw or a MeasuredLaw, not {type(law).__name__}")
+        shares = _modelled_misses(law, levels)
     return np.reshape(shares, u.shape)[()]
 
 
 def _margin(level: ArrayLike, deferability: ArrayLike) -> Floats:
     """Return Δu/(1 - u). At full power no laxity is spent, so it is infinite even if Δ = 0."""
     u, delta = np.broadcast_arrays(
-        numbers("level", level, 1), numbers("deferability", deferability)
+        validation.numbers("level", level, 1), validation.numbers("deferability", deferability)
     )
     return np.divide(delta * u, 1 - u, out=np.full(u.shape, np.inf), where=u < 1)
 
 
 def _modelled_misses(law: JointLaw, levels: Floats) -> list[np.floating]:
     """Return P(second < ratio * S) at each level; the second duration is laxity or sojourn."""
-    second = law.sojourn if law.laxity is None else law.laxity
+    second = law.second
     ratios = 1 / levels if law.laxity is None else (1 - levels) / levels
     if not all(isinstance(m, Fixed) or hasattr(m, "pdf") for m in (law.service, second)):
         raise ValueError("for a discrete service, sojourn or laxity, give pairs as a MeasuredLaw")

@@ -11,10 +11,12 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike, NDArray
 
-from qlib import validation
-from qlib.laws import JointLaw, Law, MeasuredLaw
+from qlib import moved, validation
+from qlib.laws import JointLaw, Law, MeasuredLaw, require_law
 from qlib.marginals import Fixed, from_score
 from qlib.validation import Floats
+
+__getattr__ = moved.names_of(__name__)
 
 _GAUSS, _GAUSS_WEIGHTS = legendre.leggauss(8)
 _LOBATTO = np.concatenate([[-1.0], legendre.Legendre.basis(8).deriv().roots(), [1.0]])
@@ -25,23 +27,6 @@ _FAR = 200.0
 _TOLERANCE = 1e-12
 
 
-def require_law(law: Law) -> None:
-    """Raise a ValueError unless `law` is a joint law of service and sojourn."""
-    if not isinstance(law, Law):
-        raise ValueError(f"law must be a JointLaw or a MeasuredLaw, not {type(law).__name__}")
-
-
-def hours(name: str, values: ArrayLike) -> Floats:
-    """Return `values` as an array of any shape, none of them negative or NaN."""
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must be numbers of hours, not {values!r}") from None
-    if not np.all(array >= 0):
-        raise ValueError(f"{name} must be non-negative, not {array[~(array >= 0)][0]}")
-    return array
-
-
 def never_expires(law: Law) -> bool:
     """Say whether some of the jobs that need service have no deadline."""
     if isinstance(law, MeasuredLaw):
@@ -50,7 +35,7 @@ def never_expires(law: Law) -> bool:
 
 
 def settled_threshold(law: Law, threshold: float) -> float:
-    """Return `threshold` as a number, if the jobs that it leaves waiting all leave in the end."""
+    """Return `threshold` as a number. Refuse a finite one if some jobs have no deadline."""
     require_law(law)
     z = math.inf if threshold == math.inf else validation.number("threshold", threshold)
     if math.isfinite(z) and never_expires(law):
@@ -67,7 +52,7 @@ def landmarks(law: Law) -> Floats:
         both = np.concatenate([law.service, law.sojourn])
         marks = np.quantile(both, np.linspace(0, 1, 7), method="lower")
     else:
-        pair = law.service, law.sojourn if law.laxity is None else law.laxity
+        pair = law.service, law.second
         first, second = (np.append(from_score(m, [-5, -2, 0, 2, 5]), m.support()) for m in pair)
         marks = np.append(first, second if law.laxity is None else first + second)
     marks = np.unique(marks[np.isfinite(marks) & (marks > 0)])
@@ -175,7 +160,9 @@ def exposure(
     if velocity not in ((1, 1), (0, 1), (1, 0)):
         raise ValueError(f"velocity must be (1, 1), (0, 1) or (1, 0), not {velocity!r}")
     x, y, length = np.broadcast_arrays(
-        hours("start", start[0]), hours("start", start[1]), hours("duration", duration)
+        validation.hours("start", start[0]),
+        validation.hours("start", start[1]),
+        validation.hours("duration", duration),
     )
     if isinstance(law, JointLaw):
         return along(law.survival, law, (x, y), velocity, length)

@@ -283,7 +283,6 @@ def test_the_fast_engine_is_the_default_and_has_no_ciw_records():
 
 def test_a_layout_written_with_the_released_imports_runs_but_is_not_mistaken_for_its_parent():
     from qlib.simulation.engine import Layout
-
     from qlib.simulation.policy import stage
 
     class Slower(qlib.EqualSharing):

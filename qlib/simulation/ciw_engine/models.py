@@ -99,7 +99,7 @@ def _routing(table: Table, policy: RoutingPolicy, seed: int) -> Model:
 
 
 def _latest_start(jobs: Jobs) -> Floats:
-    """Return laxity plus the time, which stands still while a job waits and rises with work."""
+    """Return the latest time at which each job could start. It orders jobs as laxity does."""
     return jobs.deadline - jobs.service
 
 

@@ -32,7 +32,7 @@ class Ranking:
 
 @dataclass(frozen=True)
 class Model:
-    """A Ciw simulation, and what its records cannot say.
+    """A Ciw simulation, with the facts that are needed to read its records.
 
     Attributes
     ----------

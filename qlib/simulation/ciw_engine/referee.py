@@ -20,7 +20,7 @@ _MOST_ASKINGS = 5_000_000
 
 
 class Referee:
-    """Put the questions to a rule, and raise errors that give the policy's `name` and the time."""
+    """Calls a rule and checks its answers. Errors give the policy's `name` and the time."""
 
     def __init__(self, name: str) -> None:
         self.name = name

@@ -14,7 +14,7 @@ _REPORT_EVERY = 256
 
 
 class Given(ciw.dists.Distribution):
-    """The distribution whose sample is ``function(time, individual)``."""
+    """A Ciw distribution that is not random: its sample is ``function(time, individual)``."""
 
     def __init__(self, function: Callable[[float, Any], float]) -> None:
         self.function = function
@@ -40,7 +40,7 @@ class Table:
         return Given(lambda time, individual: values[individual.id_number])
 
     def arrivals(self) -> Given:
-        """Return the times between arrivals, each from the clock, so that no rounding gathers."""
+        """Return the gaps between arrivals. Each is taken from the clock, so errors do not add."""
         dates = self._dates()
         return Given(lambda time, individual: max(next(dates) - time, 0.0))
 

@@ -1,24 +1,24 @@
-"""The deadlines of a table of jobs, as a node meets them."""
+"""The next deadline among the jobs at a node."""
 
 import math
 
 import numpy as np
 
 from qlib.jobs import Jobs
-from qlib.simulation.clock import CLOCK_OFFSET, RESOLUTION
+from qlib.simulation.clock import tie
 from qlib.simulation.fast_engine.engine import column
 
 
 class Deadlines:
     """Keep `date` and `row` on the earliest deadline of any job that has not left.
 
-    Deadlines never move, so one walk along them in order does the work of a heap.
+    Deadlines never move, so they are sorted once, and no heap is needed.
     """
 
     def __init__(self, jobs: Jobs) -> None:
         # A deadline that falls at its own arrival would be met before the job was there. The
         # node must let such a job go as it arrives.
-        instant = jobs.sojourn <= 4 * RESOLUTION * (jobs.arrival + CLOCK_OFFSET)
+        instant = jobs.sojourn <= 4 * tie(jobs.arrival)
         order = np.argsort(jobs.deadline, kind="stable")
         self.gone = bytearray(np.append(instant, False))
         self._rows = iter(column(np.append(order, len(jobs))))

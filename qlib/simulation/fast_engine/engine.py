@@ -14,8 +14,11 @@ from typing import Any
 import ciw
 import numpy as np
 
+from qlib import moved
 from qlib.jobs import Jobs
-from qlib.simulation.clock import CLOCK_OFFSET, RESOLUTION
+from qlib.simulation.clock import tie
+
+__getattr__ = moved.names_of(__name__)
 
 _CLASS = "Customer"
 _REPORT_EVERY = 4096
@@ -23,9 +26,32 @@ _REPORT_EVERY = 4096
 
 @dataclass(frozen=True)
 class Layout:
-    """A policy's network: each node's class, router and service times. Jobs enter the first.
+    """A policy's network in the fast engine, which `Policy.layout` returns. Jobs enter node 1.
 
-    `keyed` says that the nodes hold keys, which a replay must reuse instead of asking for again.
+    Attributes
+    ----------
+    nodes
+        For each node, a subclass of `JobNode`, or a `functools.partial` of one. `stage` gives a
+        node at which jobs do not affect each other.
+    routers
+        For each node, the ``ciw.routing`` router that says where a job goes next.
+    service_times
+        For each node, an array with each job's service time there.
+    keyed
+        Whether the nodes hold keys that may be random. A snapshot then replays these same nodes.
+
+    Examples
+    --------
+    >>> import ciw, qlib
+    >>> from qlib.simulation.policy import stage
+    >>> class WaitAnHour(qlib.Policy):
+    ...     def layout(self, jobs):
+    ...         hour = np.ones(len(jobs))
+    ...         nodes = [stage(work=0 * hour, rate=0), stage(work=jobs.service, rate=1)]
+    ...         routers = [ciw.routing.Direct(2), ciw.routing.Leave()]
+    ...         return qlib.Layout(nodes, routers, [hour, jobs.service])
+    >>> qlib.simulate(Jobs([0, 1], [3, 2]), WaitAnHour()).departure
+    array([4., 4.])
     """
 
     nodes: Sequence[Callable[[int, "Simulation"], "JobNode"]]
@@ -40,7 +66,7 @@ def column(values: np.ndarray) -> Any:
 
 
 class Column(ciw.dists.Distribution):
-    """The distribution that gives each job its own entry of a column."""
+    """A Ciw distribution whose sample, for a job, is that job's entry in an array."""
 
     def __init__(self, values: np.ndarray) -> None:
         self.values = column(values)
@@ -52,6 +78,7 @@ class Column(ciw.dists.Distribution):
         return self  # Ciw copies distributions to separate their state, and this has none
 
 
+@moved.with_old_attributes
 class Job(ciw.Individual):
     """A Ciw individual that knows its row of the table.
 
@@ -59,8 +86,8 @@ class Job(ciw.Individual):
     """
 
     __slots__ = (
-        "arrival_date", "data_records", "id_number", "node", "queue_size_at_arrival", "remaining",
-        "row", "server", "service_start_date", "service_time", "ticket",
+        "arrival_date", "data_records", "group", "id_number", "in_heap", "node",
+        "queue_size_at_arrival", "remaining", "row", "server", "service_start_date", "service_time",
     )  # fmt: skip
     customer_class = previous_class = original_class = _CLASS
     priority_class = prev_priority_class = 0
@@ -71,16 +98,17 @@ class Job(ciw.Individual):
         self.data_records: list[ciw.DataRecord] = []
         self.node = self.queue_size_at_arrival = 0
         self.arrival_date = self.service_start_date = self.service_time = 0.0
-        self.server = False
+        self.server = self.in_heap = False
         self.remaining = 0.0  # work left at this node when its rate last changed
-        self.ticket: Any = None  # the node's handle on the job; None once it has left
+        self.group: Any = None  # at a node that groups jobs, this one's; None once it has left
 
 
 class JobNode(ciw.Node):
     """A node that finds and releases a job in constant time.
 
-    A subclass keeps `next_event_date` up to date in `accept` and `have_event`, and adds what it
-    draws to ``simulation.power``.
+    A subclass defines Ciw's ``accept`` and ``have_event``, which call `admit` and `dismiss`. They
+    keep ``next_event_date`` up to date, and the power that the node draws in ``simulation.power``.
+    To allow snapshots, it defines `states` too.
     """
 
     def __init__(self, id_: int, simulation: "Simulation") -> None:
@@ -109,7 +137,7 @@ class JobNode(ciw.Node):
         """Write a job's record, with the work it got here as `service_time`, and pass it on."""
         del self.present[job.row]
         self.number_of_individuals -= 1
-        job.ticket = None
+        job.group = None
         destination = self.router.next_node(job)
         # Service may start and stop many times, so the fields for one spell of it stay empty.
         nan = math.nan
@@ -137,13 +165,15 @@ class TableArrivals(ciw.ArrivalNode):
         order = np.argsort(arrival, kind="stable")
         self.rows = column(order)
         self.dates = column(np.append(arrival[order], math.inf))
+        # Events up to these dates are simultaneous with the arrivals, and come before them.
+        self.tie_dates = column(np.append(arrival[order] + tie(arrival[order]), math.inf))
         self.entrance = self.simulation.transitive_nodes[0]
-        self.next_event_date = self.dates[0]
+        self.next_event_date, self.next_tie_date = self.dates[0], self.tie_dates[0]
 
     def have_event(self) -> None:
         row, number = self.rows[self.number_of_individuals], self.number_of_individuals + 1
         self.number_of_individuals = self.number_accepted_individuals = number
-        self.next_event_date = self.dates[number]
+        self.next_event_date, self.next_tie_date = self.dates[number], self.tie_dates[number]
         self.entrance.accept(Job(number, row))
         if number % _REPORT_EVERY == 0:
             self.simulation.report(_REPORT_EVERY)
@@ -192,7 +222,7 @@ class Simulation(ciw.Simulation):
         self.random = random.Random(seed)
         self.power = 0.0
         self.drawing = 0  # jobs that draw power at infinite-server nodes: none means exactly 0
-        #: The key or level of the last job to get power, and how fast it is rising.
+        #: The rank of the last job to get power, and how fast it is rising.
         self.frontier, self.frontier_speed = math.inf, 0.0
         size = len(layout.nodes)
         network = ciw.create_network(
@@ -216,8 +246,7 @@ class Simulation(ciw.Simulation):
     def find_next_active_node(self) -> Any:
         """Return the node with the next event. At a tie, jobs leave before others arrive."""
         first = arrivals = self.nodes[0]
-        arrival = arrivals.next_event_date
-        date = arrival + RESOLUTION * (arrival + CLOCK_OFFSET)
+        arrival, date = arrivals.next_event_date, arrivals.next_tie_date
         for node in self.transitive_nodes:
             if node.next_event_date < date:
                 first, date = node, node.next_event_date

@@ -6,7 +6,7 @@ from heapq import heapify, heappop, heappush, heapreplace
 
 import numpy as np
 
-from qlib.simulation.clock import CLOCK_OFFSET, RESOLUTION
+from qlib.simulation.clock import tie
 from qlib.simulation.fast_engine.deadlines import Deadlines
 from qlib.simulation.fast_engine.engine import Job, JobNode, Simulation, column
 
@@ -18,8 +18,8 @@ class PriorityNode(JobNode):
     1 while the job is present. The jobs present up to the place `last` are in service. Finding the
     neighbour of `last` is a search for a byte, which is usually close by.
 
-    A job's ticket says whether it has an entry in the heap of finishing times. Preemption leaves
-    the entry alone, too early, and it is corrected if it reaches the top.
+    ``job.in_heap`` says whether a job has an entry in the heap of finishing times. Preemption does
+    not update the entry, so its time may be too early. It is corrected if it reaches the top.
     """
 
     def __init__(self, id_: int, simulation: Simulation, *, servers: int, key: np.ndarray) -> None:
@@ -72,7 +72,8 @@ class PriorityNode(JobNode):
 
     def _leave(self, job: Job, now: float) -> None:
         self.deadlines.cancel(job.row)
-        if job.remaining <= 2 * RESOLUTION * (now + CLOCK_OFFSET):
+        job.in_heap = False
+        if job.remaining <= 2 * tie(now):
             self.dismiss(job, now, job.service_time)
         else:
             self.dismiss(job, now, job.service_time - job.remaining, "renege")
@@ -81,8 +82,8 @@ class PriorityNode(JobNode):
         job.server = True
         job.service_start_date = now
         self.number_in_service += 1
-        if not job.ticket and now + job.remaining < self.deadline[job.row]:
-            job.ticket = True
+        if not job.in_heap and now + job.remaining < self.deadline[job.row]:
+            job.in_heap = True
             heappush(self.finishes, (now + job.remaining, job.id_number, job))
 
     def _stop(self, job: Job, now: float) -> None:
@@ -94,13 +95,13 @@ class PriorityNode(JobNode):
         """Bring a true finishing time to the top, then set the next event and the meter."""
         finishes, simulation, date = self.finishes, self.simulation, self.deadlines.date
         if len(finishes) > 2 * self.number_of_individuals + 64:  # mostly jobs that have left
-            finishes[:] = [entry for entry in finishes if entry[2].ticket]
+            finishes[:] = [entry for entry in finishes if entry[2].in_heap]
             heapify(finishes)
         while finishes and finishes[0][0] <= date:
             time, number, job = finishes[0]
             if not job.server:
                 heappop(finishes)
-                job.ticket = None
+                job.in_heap = False
             elif time < job.service_start_date + job.remaining:
                 heapreplace(finishes, (job.service_start_date + job.remaining, number, job))
             else:

@@ -1,4 +1,4 @@
-"""Run the fast engine, and read its records, its meter and its paused replays."""
+"""Run the fast engine, and read from it the visits, the power, the frontier and snapshots."""
 
 import math
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qlib.jobs import Jobs
-from qlib.simulation.clock import CLOCK_OFFSET, RESOLUTION
+from qlib.simulation.clock import tie
 from qlib.simulation.fast_engine.engine import Simulation
 from qlib.simulation.outcome import Outcome
 from qlib.simulation.randomness import GlobalGenerators
@@ -76,7 +76,7 @@ class FastOutcome(Outcome):
             _, simulation, generators = self._replay
         self._replay = None  # an interrupted replay is of no use
         with generators:
-            simulation.simulate_until_max_time(time + RESOLUTION * (time + CLOCK_OFFSET))
+            simulation.simulate_until_max_time(time + tie(time))
         self._replay = (time, simulation, generators)
         return take_snapshot(simulation, time)
 

@@ -62,7 +62,7 @@ def evolve(order: Order, batches: Floats, tables: Floats, servers: float, step: 
     age = np.arange(tables.shape[1] + 1, dtype=float)
     born, present = np.zeros((2, streams, len(age)))
     work = middle = np.zeros(len(age))
-    population, power, departed = np.zeros((3, steps + 1))
+    population, power, departed = series = np.zeros((3, steps + 1))
     threshold = np.full(steps + 1, order.idle)
 
     def excess(frontier: float, key: Floats) -> float:
@@ -84,12 +84,5 @@ def evolve(order: Order, batches: Floats, tables: Floats, servers: float, step: 
         population[n], power[n] = present.sum(), (present * share).sum()
         work = work + share
 
-    return Flow(
-        times=np.arange(steps + 1) * step,
-        population=population,
-        power=power,
-        threshold=threshold,
-        arrived=np.append(0.0, np.cumsum(batches.sum(axis=0))),
-        departed=np.cumsum(departed),
-        state=State(middle * step, centres(len(age), step), present.sum(axis=0)),
-    )
+    state = State(middle * step, centres(len(age), step), present.sum(axis=0))
+    return Flow.in_steps(step, batches, series, threshold, state)

@@ -54,6 +54,19 @@ class Flow:
     departed: Floats
     state: State
 
+    @classmethod
+    def in_steps(
+        cls, step: float, batches: Floats, series: Floats, threshold: Floats, state: State
+    ) -> "Flow":
+        """Return the flow of a solver that took in `batches`, a row for each stream.
+
+        `series` has three rows: the population, the power, and the departures in each step.
+        """
+        population, power, departed = series
+        times = np.arange(len(power), dtype=np.float64) * step
+        arrived = np.cumsum([0.0, *batches.sum(axis=0)])
+        return cls(times, population, power, threshold, arrived, np.cumsum(departed), state)
+
     @property
     def delivered(self) -> Floats:
         """The work done so far, in hours at full power."""

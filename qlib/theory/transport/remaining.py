@@ -25,7 +25,7 @@ def evolve(batches: Floats, tables: Floats, servers: float, step: float) -> Flow
 
     steps, (rows, columns) = batches.shape[1], sources.shape[1:]
     mass = np.zeros((rows, columns))
-    population, power, departed = np.zeros((3, steps + 1))
+    population, power, departed = series = np.zeros((3, steps + 1))
     threshold = np.full(steps + 1, math.inf)
     share = np.zeros(rows)
     for n, batch in enumerate(batches.T, start=1):
@@ -49,15 +49,8 @@ def evolve(batches: Floats, tables: Floats, servers: float, step: float) -> Flow
     # The state is read half-way through a step, when served mass has moved half a cell.
     work = (np.arange(columns) - share[:, None] / 2).clip(0) * step
     time = np.broadcast_to(centres(rows, step)[:, None], mass.shape)
-    return Flow(
-        times=np.arange(steps + 1) * step,
-        population=population,
-        power=power,
-        threshold=threshold,
-        arrived=np.append(0.0, np.cumsum(batches.sum(axis=0))),
-        departed=np.cumsum(departed),
-        state=State(work, time, mass),
-    )
+    state = State(work, time, mass)
+    return Flow.in_steps(step, batches, series, threshold, state)
 
 
 def _advance(mass: Floats, share: Floats) -> float:

@@ -1,4 +1,0 @@
-"""From notebooks to a site: papermill executes the chapters, then Jupyter Book writes the pages.
-
-:mod:`~qlib.publish.cli` is the way in, and :mod:`~qlib.publish.build` gives the order of the steps.
-"""

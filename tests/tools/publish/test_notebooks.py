@@ -1,0 +1,86 @@
+"""The shape that the real notebooks share, read without executing them."""
+
+import ast
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from publish.small_book import ROOT
+
+from qlib_publish import markup
+from qlib_publish.book import Book, tags, title
+from qlib_publish.parameters import declared
+from qlib_publish.scaffold import without_solutions
+
+NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in sorted(ROOT.glob("notebooks/*.ipynb"))}
+CHAPTERS = [stem for stem in NOTEBOOKS if stem != "add-a-policy"]
+TAGS = {"setup", "parameters", "ranges", "hide-input", "remove-input", "solution", *markup.BOXES}
+
+
+def code_cells(notebook):
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def test_the_contents_list_22_chapters_and_the_how_to():
+    assert sorted(Book(ROOT).chapters) == sorted(NOTEBOOKS)
+    assert len(CHAPTERS) == 22
+
+
+@pytest.mark.parametrize("stem", NOTEBOOKS)
+def test_it_is_plain_markdown_with_known_tags_and_no_outputs(stem):
+    notebook = NOTEBOOKS[stem]
+    nbformat.validate(notebook)
+    assert title(notebook)
+    for number, cell in enumerate(notebook.cells, start=1):
+        place = f"{stem}, cell {number}"
+        assert set(tags(cell)) <= TAGS, place
+        assert not cell.get("outputs") and cell.get("execution_count") is None, place
+        if cell.cell_type == "markdown":
+            assert not re.search(r"(```|:::)\{|\{[a-z:]+\}`", cell.source), place
+            markup.box(cell, place)  # raises if the tag and the heading disagree
+
+
+@pytest.mark.parametrize("stem", NOTEBOOKS)
+def test_it_has_one_cell_of_literal_parameters_with_a_seed(stem):
+    (cell,) = (cell for cell in NOTEBOOKS[stem].cells if "parameters" in tags(cell))
+    parameters = declared(NOTEBOOKS[stem])
+    assert isinstance(parameters["seed"].value, int)
+    assert len(parameters) == len(ast.parse(cell.source).body)
+    for name, parameter in parameters.items():
+        assert parameter.value == ast.literal_eval(parameter.source)
+        assert parameter.meaning or name == "seed", f"{name} has no comment"
+        assert parameter.range, f"{name} has no range"
+    following = NOTEBOOKS[stem].cells[NOTEBOOKS[stem].cells.index(cell) + 1]
+    assert tags(following) == ["ranges"]
+
+
+@pytest.mark.parametrize("stem", NOTEBOOKS)
+def test_its_first_cell_says_how_to_get_a_missing_package(stem, tmp_path):
+    first = code_cells(NOTEBOOKS[stem])[0]
+    assert "setup" in tags(first)
+    (tmp_path / "setup.py").write_text(first.source, encoding="utf-8")
+    bare = [sys.executable, "-I", "-S", tmp_path / "setup.py"]  # -S hides every installed package
+    result = subprocess.run(bare, capture_output=True, text=True, check=False)
+    assert "pip install" in result.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize("stem", CHAPTERS)
+def test_it_has_three_solved_exercises_that_nothing_else_needs(stem):
+    def letter(cell):
+        if "solution" in tags(cell):
+            return "S" if cell.source.startswith("**Solution.**") else "s"
+        return "E" if "exercise" in tags(cell) else cell.cell_type[0]
+
+    notebook = NOTEBOOKS[stem]
+    assert re.fullmatch(r"[mc]+(ESs*){3}m+", "".join(map(letter, notebook.cells)))
+    assert re.fullmatch(r"[mc]+EEEm+", "".join(map(letter, without_solutions(notebook).cells)))
+
+
+def test_at_least_eight_chapters_draw_a_slider():
+    def has_slider(stem):
+        sources = (cell.source for cell in code_cells(NOTEBOOKS[stem]))
+        return any("plots.slider(" in source and "play=True" not in source for source in sources)
+
+    assert sum(map(has_slider, CHAPTERS)) >= 8

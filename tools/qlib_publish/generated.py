@@ -1,0 +1,131 @@
+"""The parts of the book's pages that the build writes: the gallery, the checks and the API's list.
+
+A page asks for one with a comment on a line of its own, such as ``<!-- qlib: gallery -->``.
+"""
+
+import pkgutil
+import re
+from collections import Counter
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+from qlib.check_row import ENGINES
+from qlib_publish import markup
+from qlib_publish.book import PACKAGE, BookError
+from qlib_publish.records import Figure, Records, Source
+
+_MARKER = re.compile(r"^<!-- qlib: (.*?) -->$", re.MULTILINE)
+
+
+def fill(page: str, records: Records, sources: list[Source]) -> str:
+    """Replace each marker in a page with the part that it names."""
+    parts: dict[str, Callable[[], str]] = {
+        "gallery": lambda: gallery(records, sources),
+        "checks": lambda: checks(records),
+        "theory": theory,
+    }
+
+    def part(marker: re.Match[str]) -> str:
+        if marker[1] not in parts:
+            raise BookError(f"unknown marker {marker[0]}; choose from: {', '.join(parts)}")
+        return parts[marker[1]]()
+
+    return _MARKER.sub(part, page)
+
+
+def gallery(records: Records, sources: list[Source]) -> str:
+    """Return the sources' figures as cards, then a list of the interactive figures."""
+    figures = {figure.id: figure for figure in records.figures}
+    blocks = []
+    for source in sources:
+        cards = [
+            _card(figures[id_], place, records.titles[figures[id_].chapter])
+            for id_, place in source.places.items()
+        ]
+        grid = f'<div class="qlib-gallery">{"".join(cards)}</div>'
+        blocks += [f"## {source.title}", source.citation, markup.fenced("{raw} html", grid)]
+    if records.interactives:
+        blocks += ["## Sliders and animations", "These need no kernel and no network."]
+        blocks.append(
+            "\n".join(
+                f'- <a href="../notebooks/{figure.chapter}.html#interactive-{figure.id}">'
+                f"{escape(records.titles[figure.chapter])}</a>: {' '.join(figure.caption.split())}"
+                for figure in records.interactives
+            )
+        )
+    return "\n\n".join(blocks)
+
+
+def checks(records: Records) -> str:
+    """Return a count of the checks, then a table of them for each chapter."""
+    made = [check for check in records.checks if check["tested"]]
+    kinds = Counter(check["kind"] for check in made)
+    tally = ", ".join(f"{count} `{kind}`" for kind, count in kinds.most_common())
+    engines = Counter(ENGINES[check.get("engine")] for check in made)
+    makers = ", ".join(f"{name} {count}" for name, count in engines.most_common())
+    passed = sum(check["passed"] for check in records.checks)
+    left = len(records.checks) - len(made)
+    untested = f"With these parameters, **{left} could not be tested**. " if left else ""
+    blocks = [
+        f"In this build **{passed} of {len(records.checks)} checks passed**: {tally}. "
+        f"By engine: {makers}. {untested}"
+        'The same rows are in <a href="../checks.json">checks.json</a>.'
+    ]
+    for chapter, title in records.titles.items():
+        rows = "".join(_row(check) for check in records.checks if check["chapter"] == chapter)
+        headings = ("Claim", "Kind, engine", "Theory", "Estimate", "Interval", "Result")
+        head = "".join(f'<th scope="col">{heading}</th>' for heading in headings)
+        table = (
+            '<div class="qlib-scroll"><table class="table qlib-checks">'
+            f"<thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>"
+        )
+        heading = f"## [{title}](../notebooks/{chapter}.ipynb)"
+        blocks += [heading, markup.fenced("{raw} html", table)]
+    return "\n\n".join(blocks)
+
+
+def theory() -> str:
+    """Return a section of the API reference for each public module of ``qlib.theory``."""
+    modules = pkgutil.iter_modules([str(PACKAGE / "theory")], "qlib.theory.")
+    return "\n\n".join(
+        f"### `{module.name}`\n\n" + markup.fenced("{eval-rst}", f".. automodule:: {module.name}")
+        for module in modules
+        if "._" not in module.name
+    )
+
+
+def _card(figure: Figure, place: str, chapter_title: str) -> str:
+    page = f"../notebooks/{figure.chapter}.html#figure-{figure.id}"
+    file = f"../figures/{figure.id}"
+    picture = markup.image(f"{file}.png", figure.alt, figure.svg)
+    return (
+        f'<figure class="qlib-card" id="figure-{figure.id}">'
+        f'<a class="qlib-picture" href="{page}">{picture}</a><figcaption>'
+        f"<span><strong>{escape(place)}</strong> <code>{figure.id}</code></span>"
+        f'<a href="{page}">{escape(chapter_title)}</a>'
+        f'<span><a href="{file}.svg" download>SVG</a> · <a href="{file}.png" download>PNG</a>'
+        "</span></figcaption></figure>"
+    )
+
+
+def _row(check: dict[str, Any]) -> str:
+    note = f"<small>{escape(check['note'])}</small>" if check.get("note") else ""
+    low, high = _number(check["low"]), _number(check["high"])
+    kind = f"{escape(check['kind'])}<small>{ENGINES[check.get('engine')]}</small>"
+    cells = (
+        escape(check["claim"]) + note,
+        kind if check["estimate"] is not None else ENGINES[check["engine"] or "none"],
+        _number(check["theory"]),
+        _number(check["estimate"]),
+        "–" if low == high else f"{low} to {high}",
+        "✓ passed" if check["passed"] else "✗ failed" if check["tested"] else "? not tested here",
+    )
+    return f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
+
+
+def _number(value: float | None) -> str:
+    if value is None:
+        return "–"
+    text = f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+    return text.replace("-", "−")

@@ -1,0 +1,86 @@
+"""Turn an executed notebook, in plain Markdown with tags, into one with the book's markup."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from qlib_publish import markup
+from qlib_publish.book import tags
+from qlib_publish.records import record
+
+_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+
+
+def staged(chapter: str, executed: NotebookNode) -> NotebookNode:
+    """Return the notebook that Jupyter Book renders as a chapter's page."""
+    cells = []
+    boxes: Counter[str] = Counter()
+    for place, cell in markup.walk(chapter, executed):
+        if isinstance(cell, str):
+            cells.append(new_markdown_cell(_raw(cell)))
+        elif cell.cell_type == "code":
+            cells.extend(_code(cell))
+        elif box := markup.box(cell, place):
+            directive = "exercise" if box.kind == "exercise" else f"prf:{box.kind}"
+            boxes[box.kind] += 1
+            options = f":label: {chapter}-{box.kind}-{boxes[box.kind]}"
+            text = markup.fenced(f"{{{directive}}} {box.title}", f"{options}\n\n{box.body}")
+            cells.append(new_markdown_cell(text))
+        else:
+            cells.append(new_markdown_cell(markup.prose(cell)))
+    language = {"name": "python", "pygments_lexer": "ipython3"}
+    return new_notebook(cells=cells, metadata={"kernelspec": _KERNEL, "language_info": language})
+
+
+def _code(cell: NotebookNode) -> Iterator[NotebookNode]:
+    """Yield a code cell, then its outputs. Prose, figures and checks become part of the text."""
+    shown = [tag for tag in tags(cell) if tag in ("hide-input", "remove-input", "hide-output")]
+    folded = "code"
+    if "setup" in tags(cell):
+        shown, folded = ["hide-input"], "set-up"
+    elif "ranges" in tags(cell):
+        shown, folded = ["hide-input"], "parameters' ranges"
+    prompts = {"code_prompt_show": f"Show the {folded}", "code_prompt_hide": f"Hide the {folded}"}
+    current: NotebookNode | None = new_code_cell(
+        cell.source, metadata={"tags": shown, "mystnb": prompts}
+    )
+    for output in cell.outputs:
+        if output.get("name") == "stderr" or record(output)[0] == "caption":
+            continue
+        text = _as_text(output)
+        if text is None:
+            # MyST-NB skips a cell with no source, outputs and all.
+            current = current or new_code_cell("...", metadata={"tags": ["remove-input"]})
+            current.outputs.append(output)
+        else:
+            yield from _unless_empty(current)
+            current = None
+            yield new_markdown_cell(text)
+    yield from _unless_empty(current)
+
+
+def _unless_empty(cell: NotebookNode | None) -> Iterator[NotebookNode]:
+    if cell is not None and (cell.outputs or "remove-input" not in tags(cell)):
+        yield cell
+
+
+def _as_text(output: NotebookNode) -> str | None:
+    """Return an output as MyST, or ``None`` if it belongs under its code."""
+    kind, content = record(output)
+    if kind == "check":
+        return _raw(f'<div class="qlib-scroll">{output.data["text/html"]}</div>')
+    if kind == "figure":
+        address = f"../figures/{content['id']}.{markup.image_format(content['svg'])}"
+        picture = markup.image(address, content["alt"], content["svg"])
+        start = markup.figure_start(content["id"], f'<a href="{address}">{picture}</a>')
+    elif kind == "interactive":
+        start = markup.interactive_start(content, output.data[markup.PLOTLY])
+    else:
+        return output.get("data", {}).get("text/markdown")
+    return "\n\n".join([_raw(start), content["caption"], _raw(markup.FIGURE_END)])
+
+
+def _raw(html: str) -> str:
+    return markup.fenced("{raw} html", html)
