@@ -3,6 +3,7 @@
 from qlib.plots.display import show
 from qlib.plots.drawing import arrow, estimates, jobs, plane
 from qlib.plots.interactive import Curve, slider
+from qlib.plots.numbering import number_figures
 from qlib.plots.pools import balancer, likeliest_states, state_space
 from qlib.plots.style import ACCENT, GREY, INK, PALE, SERIES, colour, shades, subplots
 
@@ -19,6 +20,7 @@ __all__ = [
     "estimates",
     "jobs",
     "likeliest_states",
+    "number_figures",
     "plane",
     "shades",
     "show",

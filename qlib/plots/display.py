@@ -8,6 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from qlib import output
+from qlib.plots.numbering import labelled
 
 _DPI = 160
 
@@ -20,7 +21,7 @@ def describe(name: str, caption: str, alt: str, label: str) -> dict[str, Any]:
         if not text.strip():
             raise ValueError(f"{argument} must not be empty")
     caption, alt = " ".join(caption.split()), " ".join(alt.split())
-    return {"id": name, "caption": f"**{label}.** {caption}", "alt": alt}
+    return {"id": name, "caption": labelled(name, caption, label), "alt": alt}
 
 
 def show_caption(record: dict[str, Any]) -> None:
@@ -37,14 +38,14 @@ def show(figure: Figure, name: str, *, caption: str, alt: str) -> None:
     figure
         A figure from `subplots`.
     name
-        The figure's id. One such as ``b15``, which names a figure of a source, is shown.
+        The figure's id. One such as ``b15`` names a figure of a source, which the caption credits.
+        See `number_figures`.
     caption
         Markdown that says what to see.
     alt
         Plain text that describes the picture to someone who cannot see it.
     """
-    label = f"Figure {name}" if re.match(r"[dbp]\d", name) else "Figure"
-    record = describe(name, caption, alt, label)
+    record = describe(name, caption, alt, "Figure")
     png, svg = io.BytesIO(), io.StringIO()
     figure.savefig(png, format="png", dpi=_DPI)
     figure.savefig(svg, format="svg", dpi=_DPI, metadata={"Date": None, "Creator": None})

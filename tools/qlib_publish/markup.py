@@ -1,4 +1,4 @@
-"""Markup that the site and the stand-alone page share: tagged cells, figures and solutions."""
+"""Markup that the site and the stand-alone page share: tagged cells, figures and folds."""
 
 import json
 import re
@@ -19,6 +19,9 @@ FIGURE_END = "</figcaption></figure>"
 
 _HEADING = re.compile(r"\s*\*\*(\w+)(?: \d+)?(?:\s+\((.*?)\))?\.\*\*\s*", re.DOTALL)
 _SVG_WIDTH = re.compile(r'<svg[^>]*?\swidth="([\d.]+)pt"[^>]*?\sheight="([\d.]+)pt"')
+_FIGURE_LINK = re.compile(
+    r"\[([^\[\]]+)\]\((?:([\w./-]+)\.ipynb)?(#(?:figure|interactive)-[\w-]+)\)"
+)
 _PIXELS_A_POINT = 1.5  # a little over life size, so that a figure's labels match the text
 _LARGEST_SVG = 500_000  # characters; past this a browser draws the PNG much sooner
 
@@ -44,23 +47,53 @@ def box(cell: NotebookNode, place: str) -> Box | None:
 
 
 def prose(cell: NotebookNode) -> str:
-    """Return a Markdown cell's text, without an opening "Solution.": the fold has that title."""
+    """Return a Markdown cell's text, without the opening words that became its fold's title."""
+    if heading := _details(cell):
+        return cell.source[heading.end() :]
     return cell.source.removeprefix("**Solution.**").lstrip(" ")
 
 
+def with_figure_links(markdown: str) -> str:
+    """Write links to figures as HTML, since Sphinx does not know the figures' anchors."""
+
+    def link(found: re.Match[str]) -> str:
+        page = f"{found[2]}.html" if found[2] else ""
+        return f'<a href="{page}{found[3]}">{found[1]}</a>'
+
+    return _FIGURE_LINK.sub(link, markdown)
+
+
 def walk(chapter: str, notebook: NotebookNode) -> Iterator[tuple[str, NotebookNode | str]]:
-    """Yield each cell to be shown with its place, and the HTML that folds each solution."""
-    folded = False
+    """Yield each cell to be shown with its place, and the HTML around solutions and details."""
+    current = None
     for number, cell in enumerate(notebook.cells, start=1):
         if "remove-cell" in tags(cell) or cell.cell_type == "raw" or not cell.source.strip():
             continue
         place = f"{chapter}, cell {number}"
-        if ("solution" in tags(cell)) != folded:
-            folded = not folded
-            yield place, SOLUTION_START if folded else SOLUTION_END
+        fold = next((tag for tag in ("solution", "details") if tag in tags(cell)), None)
+        if fold != current or _details(cell):
+            if current:
+                yield place, SOLUTION_END
+            if fold:
+                yield place, SOLUTION_START if fold == "solution" else _details_start(cell, place)
+            current = fold
         yield place, cell
-    if folded:
+    if current:
         yield chapter, SOLUTION_END
+
+
+def _details(cell: NotebookNode) -> re.Match[str] | None:
+    """Return the heading with which a cell opens a fold of details, if it does."""
+    heading = _HEADING.match(cell.source) if "details" in tags(cell) else None
+    return heading if heading and heading[1] == "Details" and heading[2] else None
+
+
+def _details_start(cell: NotebookNode, place: str) -> str:
+    heading = _details(cell)
+    if heading is None:
+        raise BookError(f"{place}: the first cell tagged details must start **Details (Title).**")
+    title = escape(" ".join(heading[2].split()))
+    return f'<details class="qlib-details"><summary>{title}</summary><div>'
 
 
 def image_format(svg: str) -> str:

@@ -108,7 +108,9 @@ def _without_local_links(tokens: list[Token]) -> Iterator[Token]:
     local = False
     for token in tokens:
         if token.type == "link_open":
-            local = not str(token.attrs["href"]).startswith(("https://", "http://"))
+            local = not str(token.attrs["href"]).startswith(
+                ("https://", "http://", "#figure-", "#interactive-")
+            )
         if not (local and token.type in ("link_open", "link_close")):
             yield token
 

@@ -14,7 +14,7 @@ from nbformat import NotebookNode
 from sphinx.util.console import strip_colors
 
 from qlib import moved
-from qlib_publish import generated
+from qlib_publish import generated, markup
 from qlib_publish.book import Book, BookError, read_yaml
 from qlib_publish.records import Records, Source
 from qlib_publish.repository import Repository
@@ -41,7 +41,7 @@ def stage(
     shutil.copyfile(book.root / "_toc.yml", target / "_toc.yml")
     for page in (target / "book").rglob("*.md"):
         text = generated.fill(page.read_text(encoding="utf-8"), records, sources)
-        page.write_text(text, encoding="utf-8")
+        page.write_text(markup.with_figure_links(text), encoding="utf-8")
     config = read_yaml(book.root / "_config.yml")
     if repository:
         repository.configure(config)

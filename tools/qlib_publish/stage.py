@@ -30,6 +30,9 @@ def staged(chapter: str, executed: NotebookNode) -> NotebookNode:
             cells.append(new_markdown_cell(text))
         else:
             cells.append(new_markdown_cell(markup.prose(cell)))
+    for cell in cells:
+        if cell.cell_type == "markdown" and not cell.source.lstrip("~").startswith("{raw}"):
+            cell.source = markup.with_figure_links(cell.source)
     language = {"name": "python", "pygments_lexer": "ipython3"}
     return new_notebook(cells=cells, metadata={"kernelspec": _KERNEL, "language_info": language})
 

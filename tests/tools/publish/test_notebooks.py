@@ -16,7 +16,7 @@ from qlib_publish.scaffold import without_solutions
 
 NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in sorted(ROOT.glob("notebooks/*.ipynb"))}
 CHAPTERS = [stem for stem in NOTEBOOKS if stem != "add-a-policy"]
-TAGS = {"setup", "parameters", "ranges", "hide-input", "remove-input", "solution", *markup.BOXES}
+TAGS = {"setup", "parameters", "ranges", "hide-input", "remove-input", "solution", "details", *markup.BOXES}
 
 
 def code_cells(notebook):
