@@ -1,12 +1,15 @@
 format: jb-book
 root: book/welcome
+# A Part's opening page has no number, so it stands in an entry of its own, before the chapters.
 parts:
   - caption: "Before you start"
     numbered: 1
     chapters:
       - file: notebooks/primer
   - caption: "Part I: Deferring load"
-    numbered: 1
+    chapters:
+      - file: book/part-deferring
+  - numbered: 1
     chapters:
       - file: notebooks/equal-sharing
       - file: notebooks/missed-deadlines
@@ -15,7 +18,9 @@ parts:
       - file: notebooks/laxity-expiring
       - file: notebooks/policy-tradeoff
   - caption: "Part II: Balancing phases"
-    numbered: 1
+    chapters:
+      - file: book/part-balancing
+  - numbered: 1
     chapters:
       - file: notebooks/random-routing
       - file: notebooks/free-spaces
@@ -23,7 +28,9 @@ parts:
       - file: notebooks/three-phase
       - file: notebooks/real-parking-lot
   - caption: "Part III: Serving in part"
-    numbered: 1
+    chapters:
+      - file: book/part-serving
+  - numbered: 1
     chapters:
       - file: notebooks/system-load
       - file: notebooks/earliest-deadline-first
@@ -31,7 +38,9 @@ parts:
       - file: notebooks/equivalence
       - file: notebooks/fluid-dynamics
   - caption: "Part IV: Beyond the papers"
-    numbered: 1
+    chapters:
+      - file: book/part-beyond
+  - numbered: 1
     chapters:
       - file: notebooks/general-laxity
       - file: notebooks/power-of-choices

@@ -61,6 +61,27 @@ def test_a_figure_carries_both_formats_and_its_caption(shown):
         plots.show(figure, "b15", caption="See this.", alt=" ")
 
 
+def test_listed_figures_keep_their_numbers_in_any_order_and_credit_their_source(shown, monkeypatch):
+    monkeypatch.setattr(plots.numbering, "_numbers", {})
+    plots.number_figures(4, "own d3 knob p36-las")
+    figure, _ = plots.subplots(height=1)
+    for name in ("p36-las", "own", "d3", "own", "unlisted"):
+        plots.show(figure, name, caption="See.", alt="A plot.")
+    words = dict.fromkeys(["label", "x_label", "y_label", "caption", "alt"], "Move.")
+    plots.slider("knob", [1], lambda v: [plots.Curve([0], [v])], **words)
+    talk = "Ferragut, Goldsztajn and Paganini (2025)"
+    assert [data["text/markdown"] for data, _ in shown[1::2]] == [
+        f"**Figure 4.4.** See. *Redrawn after slide 36 of {talk}.*",
+        "**Figure 4.1.** See.",
+        "**Figure 4.2.** See. *Redrawn after Figure 3 of Ferragut and Paganini (2015).*",
+        "**Figure 4.1.** See.",
+        "**Figure.** See.",
+        "**Figure 4.3 (try it).** Move.",
+    ]
+    with pytest.raises(ValueError, match="repeats own"):
+        plots.number_figures(4, "own d3 own")
+
+
 def test_a_slider_holds_a_frame_for_each_value_on_fixed_axes(shown):
     words = dict.fromkeys(["label", "x_label", "y_label", "caption", "alt"], "text")
     plots.slider("s", [1, 2, 3], lambda v: [plots.Curve([0, 1], [0, v])], start=2.2, **words)

@@ -1,6 +1,7 @@
 """The parts of the book's pages that the build writes: the gallery, the checks and the API's list.
 
 A page asks for one with a comment on a line of its own, such as ``<!-- qlib: gallery -->``.
+``<!-- qlib: interactive ID -->`` repeats a chapter's slider or animation.
 """
 
 import pkgutil
@@ -27,6 +28,8 @@ def fill(page: str, records: Records, sources: list[Source]) -> str:
     }
 
     def part(marker: re.Match[str]) -> str:
+        if marker[1].startswith("interactive "):
+            return interactive(records, marker[1].removeprefix("interactive "))
         if marker[1] not in parts:
             raise BookError(f"unknown marker {marker[0]}; choose from: {', '.join(parts)}")
         return parts[marker[1]]()
@@ -50,11 +53,24 @@ def gallery(records: Records, sources: list[Source]) -> str:
         blocks.append(
             "\n".join(
                 f'- <a href="../notebooks/{figure.chapter}.html#interactive-{figure.id}">'
-                f"{escape(records.titles[figure.chapter])}</a>: {' '.join(figure.caption.split())}"
+                f"{escape(records.titles[figure.chapter])}</a>: {_from_afar(figure)}"
                 for figure in records.interactives
             )
         )
     return "\n\n".join(blocks)
+
+
+def interactive(records: Records, id_: str) -> str:
+    """Return a chapter's slider or animation for another page, with a link back to it."""
+    figure = next((figure for figure in records.interactives if figure.id == id_), None)
+    if figure is None:
+        raise BookError(f"a page asks for the interactive figure {id_}, which no chapter draws")
+    kind = "animation" if figure.plot["layout"].get("updatemenus") else "slider"
+    start = markup.interactive_start({"id": id_, "alt": figure.alt, "kind": kind}, figure.plot)
+    caption = re.sub(r"^\*\*.*?\*\* ", "", figure.caption)
+    link = f"From [{records.titles[figure.chapter]}](../notebooks/{figure.chapter}.ipynb)."
+    raw_start, raw_end = (markup.fenced("{raw} html", html) for html in (start, markup.FIGURE_END))
+    return f"{raw_start}\n\n{caption} {link}\n\n{raw_end}"
 
 
 def checks(records: Records) -> str:
@@ -95,15 +111,23 @@ def theory() -> str:
     )
 
 
+def _from_afar(figure: Figure) -> str:
+    """Return a figure's caption on one line, with its links made to work from another page."""
+    caption = re.sub(r"\]\((?=[\w-]+\.ipynb)", "](../notebooks/", " ".join(figure.caption.split()))
+    return caption.replace("](#", f"](../notebooks/{figure.chapter}.ipynb#")
+
+
 def _card(figure: Figure, place: str, chapter_title: str) -> str:
     page = f"../notebooks/{figure.chapter}.html#figure-{figure.id}"
     file = f"../figures/{figure.id}"
+    label = re.match(r"\*\*(Figure \d+\.\d+)", figure.caption)
+    number = f"{label[1]}, in " if label else ""
     picture = markup.image(f"{file}.png", figure.alt, figure.svg)
     return (
         f'<figure class="qlib-card" id="figure-{figure.id}">'
         f'<a class="qlib-picture" href="{page}">{picture}</a><figcaption>'
         f"<span><strong>{escape(place)}</strong> <code>{figure.id}</code></span>"
-        f'<a href="{page}">{escape(chapter_title)}</a>'
+        f'<a href="{page}">{number}{escape(chapter_title)}</a>'
         f'<span><a href="{file}.svg" download>SVG</a> · <a href="{file}.png" download>PNG</a>'
         "</span></figcaption></figure>"
     )

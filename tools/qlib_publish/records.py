@@ -13,6 +13,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 from qlib_publish.book import Book, BookError, read_yaml, title
+from qlib_publish.markup import PLOTLY
 
 _CHECK_KEYS = (
     *("chapter", "claim", "kind", "theory", "estimate", "low", "high"),
@@ -23,7 +24,7 @@ _FILE_NAME = re.compile(r"[A-Za-z0-9][\w.-]*")
 
 @dataclass(frozen=True)
 class Figure:
-    """A figure of a chapter. An interactive one has neither ``svg`` nor ``png``."""
+    """A figure of a chapter. An interactive one has a ``plot``, and no ``svg`` or ``png``."""
 
     chapter: str
     id: str
@@ -31,6 +32,7 @@ class Figure:
     alt: str
     svg: str = field(default="", repr=False)
     png: bytes = field(default=b"", repr=False)
+    plot: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,8 @@ class Records:
                         png = base64.b64decode(output.data["image/png"])
                         self.figures.append(Figure(*words, content["svg"], png))
                     else:
-                        self.interactives.append(Figure(*words))
+                        plot = output.data.get(PLOTLY, {})
+                        self.interactives.append(Figure(*words, plot=plot))
                 elif any(mime.startswith("image/") for mime in output.get("data", {})):
                     raise BookError(
                         f"{chapter} shows an image with no id, caption or alt text; "

@@ -54,7 +54,7 @@ class Layout:
     array([4., 4.])
     """
 
-    nodes: Sequence[Callable[[int, "Simulation"], "JobNode"]]
+    nodes: Sequence[Callable[..., "JobNode"]]
     routers: Sequence[ciw.routing.NodeRouting]
     service_times: Sequence[np.ndarray]
     keyed: bool = False

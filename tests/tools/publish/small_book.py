@@ -86,6 +86,10 @@ def rich_chapter():
         code("print(repr(label), sizes)"),
         code('figure("r1")', "hide-input"),
         code('interactive("slide", "slider")\ninteractive("film", "animation")', "hide-input"),
+        md("See [Figure 1.1](#figure-r1)."),
+        md("**Details (Why n < <b> 3).** Because.", "details"),
+        code('print("folded output")', "details"),
+        md("**Details (More).** A second fold.", "details"),
         md("## Exercises"),
         md("**Exercise 1 (pencil).** Find the aardvark.", "exercise"),
         md("**Solution.** It is under the stairs.", "solution"),
@@ -104,12 +108,16 @@ def plain_chapter():
 def write_book(root, chapters=None):
     """Write a book at `root`. The default has a rich chapter and a plain one."""
     figures = {} if chapters else {"r1": "Slide 1"}
+    repeated = (
+        "<!-- qlib: interactive slide -->\n\nSee [a square](../notebooks/rich.ipynb#figure-r1)."
+    )
+    welcome = "# Welcome\n" + ("" if chapters else f"\n{repeated}\n")
     chapters = chapters or {"rich": rich_chapter(), "plain": plain_chapter()}
     shutil.copytree(ROOT / "book" / "_static", root / "book" / "_static")
     shutil.copy(ROOT / "_config.yml", root)
     source = {"title": "A talk", "citation": "From a talk.", "figures": figures}
     pages = {
-        "welcome.md": "# Welcome\n",
+        "welcome.md": welcome,
         "gallery.md": "# Gallery\n\n<!-- qlib: gallery -->\n",
         "checks.md": "# Checks\n\n<!-- qlib: checks -->\n",
         "references.bib": "",

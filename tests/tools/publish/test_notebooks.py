@@ -16,7 +16,16 @@ from qlib_publish.scaffold import without_solutions
 
 NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in sorted(ROOT.glob("notebooks/*.ipynb"))}
 CHAPTERS = [stem for stem in NOTEBOOKS if stem != "add-a-policy"]
-TAGS = {"setup", "parameters", "ranges", "hide-input", "remove-input", "solution", "details", *markup.BOXES}
+TAGS = {
+    "setup",
+    "parameters",
+    "ranges",
+    "hide-input",
+    "remove-input",
+    "solution",
+    "details",
+    *markup.BOXES,
+}
 
 
 def code_cells(notebook):
@@ -78,9 +87,26 @@ def test_it_has_three_solved_exercises_that_nothing_else_needs(stem):
     assert re.fullmatch(r"[mc]+EEEm+", "".join(map(letter, without_solutions(notebook).cells)))
 
 
-def test_at_least_eight_chapters_draw_a_slider():
-    def has_slider(stem):
-        sources = (cell.source for cell in code_cells(NOTEBOOKS[stem]))
-        return any("plots.slider(" in source and "play=True" not in source for source in sources)
+@pytest.mark.parametrize("stem", CHAPTERS)
+def test_it_ends_with_its_answer_and_three_things_to_remember(stem):
+    text = "\n\n".join(cell.source for cell in NOTEBOOKS[stem].cells)
+    answer = text.partition("\n## The answer\n")[2].partition("\n## ")[0]
+    remember = answer.partition("**Three things to remember**")[2]
+    assert re.findall(r"^(\d)\. ", remember, re.MULTILINE) == ["1", "2", "3"]
 
-    assert sum(map(has_slider, CHAPTERS)) >= 8
+
+def numbers(stem):
+    call = ast.parse(code_cells(NOTEBOOKS[stem])[0].source).body[-1].value
+    chapter, names = map(ast.literal_eval, call.args)
+    assert chapter == Book(ROOT).chapters.index(stem) + 1
+    return {name: f"{chapter}.{i}" for i, name in enumerate(names.split(), start=1)}
+
+
+@pytest.mark.parametrize("stem", CHAPTERS)
+def test_its_links_to_figures_give_their_numbers(stem):
+    text = "\n\n".join(cell.source for cell in NOTEBOOKS[stem].cells)
+    links = re.findall(r"\[(.*?)\]\((?:([\w-]+)\.ipynb)?#(?:figure|interactive)-([\w-]+)\)", text)
+    assert links
+    for words, other, id_ in links:
+        assert words.rpartition("[")[2] == f"Figure {numbers(other or stem)[id_]}"
+    assert not re.search(r"Figures?\s+[dbp]\d", text)

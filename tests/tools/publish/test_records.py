@@ -5,6 +5,7 @@ from nbformat.v4 import new_notebook, new_output
 from publish.small_book import code, md
 
 from qlib_publish.book import BookError
+from qlib_publish.generated import fill
 from qlib_publish.records import Records, Source
 from qlib_publish.stage import staged
 
@@ -50,6 +51,17 @@ def test_a_box_with_the_wrong_heading_is_refused():
     notebook = new_notebook(cells=[md("# Title"), md("**Lemma (A).** Text.", "theorem")])
     with pytest.raises(BookError, match="one, cell 2: a cell tagged theorem must start"):
         staged("one", notebook)
+
+
+def test_details_with_no_title_are_refused():
+    notebook = new_notebook(cells=[md("# Title"), md("Text.", "details")])
+    with pytest.raises(BookError, match="one, cell 2: the first cell tagged details must start"):
+        staged("one", notebook)
+
+
+def test_a_page_cannot_repeat_a_slider_that_no_chapter_draws():
+    with pytest.raises(BookError, match="interactive figure knob, which no chapter draws"):
+        fill("<!-- qlib: interactive knob -->", Records({}), [])
 
 
 def test_standard_error_stays_off_the_page():

@@ -52,8 +52,27 @@ def test_the_front_door_leads_to_the_welcome_page_and_a_search(reader):
     assert reader.faults == []
 
 
-def test_at_least_eight_chapters_have_a_slider(site):
-    assert len(chapters_with(site, '.qlib-plot[data-kind="slider"]')) >= 8
+@pytest.mark.parametrize("name", ["book/welcome.html", *CHAPTERS[:-1]])
+def test_it_has_a_slider_or_an_animation(site, name):
+    assert parsed(site / name).select(".qlib-plot")
+
+
+@pytest.mark.parametrize("name", CHAPTERS[:-1])
+def test_figures_are_numbered_in_order_under_the_number_of_their_chapter(site, name):
+    page = parsed(site / name)
+    chapter = page.select_one("h1 .section-number").text.strip()
+    labels = [caption.strong.text.split()[1] for caption in page.select(".qlib-figure figcaption")]
+    expected = [f"{chapter}{i}" for i in range(1, len(labels) + 1)]
+    assert [label.rstrip(".") for label in labels] == expected
+
+
+def test_each_redrawn_figure_credits_its_place_in_the_source(site):
+    figures = [found for name in CHAPTERS for found in parsed(site / name).select(".qlib-figure")]
+    captions = {figure["id"]: figure.figcaption.text.lower() for figure in figures}
+    for source in required_figures(BOOK):
+        for id_, place in source.places.items():
+            words = place.partition(",")[0].lower() if id_ != "d7-chain" else "equation (21)"
+            assert f"{words} of ferragut" in captions[f"figure-{id_}"]
 
 
 def test_the_frontier_and_the_state_spaces_are_animated(site):

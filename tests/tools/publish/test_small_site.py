@@ -29,11 +29,11 @@ def reader(browser, html):
         yield reader
 
 
-def test_checks_json_has_exactly_the_nine_keys(html):
+def test_checks_json_has_exactly_the_ten_keys(html):
     numbers = {"kind": "exact", "theory": 1, "estimate": 1, "low": 0.9, "high": 1.1, "passed": True}
     assert json.loads((html / "checks.json").read_text()) == [
-        {"chapter": "rich", "claim": "a < b", **numbers, "engine": None},
-        {"chapter": "plain", "claim": "plain", **numbers, "engine": None},
+        {"chapter": "rich", "claim": "a < b", **numbers, "engine": None, "tested": True},
+        {"chapter": "plain", "claim": "plain", **numbers, "engine": None, "tested": True},
     ]
 
 
@@ -57,6 +57,27 @@ def test_a_solution_is_one_fold_with_its_code_and_figure(rich):
     assert "under the stairs" in first.text
     assert first.select_one(".cell_input") and first.select_one("#figure-answer img")
     assert list(second.stripped_strings) == ["Solution", "There is one."]
+
+
+def test_each_run_of_details_is_one_fold_under_its_title(rich):
+    first, second = rich.select("details.qlib-details:not([open])")
+    assert first.summary.text == "Why n < <b> 3"
+    assert "folded output" in first.select_one(".output.stream").text
+    assert list(second.stripped_strings) == ["More", "A second fold."]
+
+
+def test_a_link_to_a_figure_leads_to_its_anchor_from_any_page(html, rich):
+    assert rich.find("a", string="Figure 1.1")["href"] == "#figure-r1"
+    welcome = parsed(html / "book" / "welcome.html").article
+    assert welcome.find("a", string="a square")["href"] == "../notebooks/rich.html#figure-r1"
+
+
+def test_a_page_repeats_a_slider_of_a_chapter(reader):
+    reader.open("book/welcome.html")
+    (plot,) = reader.plots("slider")
+    before, after = reader.slide(plot)
+    assert before != after
+    assert reader.page.locator("figcaption a").inner_text() == "Rich chapter"
 
 
 def test_outputs_keep_their_order_and_removed_code_is_absent(rich):
