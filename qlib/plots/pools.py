@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
+from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from qlib.plots.drawing import arrow
@@ -101,7 +102,8 @@ def state_space(ax: Any, top: float, *, ticks: Sequence[float] = ()) -> None:
         axis.set_tick_params(pad=-2, labelsize=9)
         axis.set_pane_color((0.96, 0.965, 0.975))
         axis.pane.set_edgecolor(PALE)
-    ax.plot(*[[0, top]] * 3, color=INK, ls="--", lw=1.2, zorder=5)
+    rim = [withStroke(linewidth=2.4, foreground="white")]  # shows the dashes against a dark cloud
+    ax.plot(*[[0, top]] * 3, color=INK, ls="--", lw=1.2, zorder=5, path_effects=rim)
 
 
 def likeliest_states(
@@ -146,5 +148,10 @@ def likeliest_states(
     marked = x[chance >= last * (1 - 1e-9)]
     state_space(ax, top, ticks=range(0, top + 1, 5 * max(top // 12, 1)))
     ax.set_box_aspect((1, 1, 1), zoom=0.84)  # leaves room for the labels of two panels
-    ax.scatter(*marked.T, s=7, color=colour, alpha=0.5, lw=0, depthshade=False, rasterized=True)
+    # A large cloud darkens by overlap. A small one needs larger, opaque marks to weigh as much.
+    size = np.interp(len(marked), [200, 1000], [20, 8])
+    alpha = np.interp(len(marked), [200, 1000], [1, 0.6])
+    ax.scatter(
+        *marked.T, s=size, color=colour, alpha=alpha, lw=0, depthshade=False, rasterized=True
+    )
     return len(marked)
