@@ -1,9 +1,12 @@
 """Jobs in the two state spaces of Part III: remaining times (σ, τ) and elapsed times (x, y)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize, to_hex
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
@@ -16,6 +19,7 @@ from qlib.simulation.snapshot import Snapshot
 from qlib.validation import Floats
 
 _ON_TOP = {"clip_on": False, "zorder": 5}
+_CLEAR = {"fc": "white", "ec": "none", "pad": 1}
 
 
 @dataclass(frozen=True)
@@ -98,10 +102,13 @@ def story(plane: Plane, crowded: Run, quiet: Run, pause: float) -> Figure:
     return figure
 
 
-def schematic(run: Run, time: float, symbol: str, size: tuple[float, float]) -> Figure:
+def schematic(
+    run: Run, time: float, symbol: str, size: tuple[float, float], *, names: Sequence[str] = ()
+) -> Figure:
     """Draw a few jobs at `time`, with the velocities and the threshold that their policy gives.
 
     A job that arrives or leaves at exactly that time is labelled. `symbol` names the threshold.
+    `names`, if given, has one name for each job present, which is written beside it with its rate.
     """
     plane, snapshot = _plane(run), run.snapshot(time)
     figure, ax = subplots(height=3.9 if plane.sign < 0 else 4.4)
@@ -114,6 +121,10 @@ def schematic(run: Run, time: float, symbol: str, size: tuple[float, float]) -> 
         drawing.arrow(ax, edge, point + 0.38 * velocity, colour(run.policy) if rate else GREY)
         if age == 0:
             ax.annotate("arrival", point, (15, 3), textcoords="offset points")
+    if len(names):
+        for name, point, rate in zip(names, points, snapshot.rate, strict=True):
+            text, shift = f"{name}, $r = {rate:.2g}$", (15, -12) if rate else (11, 2)
+            ax.annotate(text, point, shift, textcoords="offset points", bbox=_CLEAR)
     for row in np.flatnonzero(np.isclose(run.departure, time)):
         point = plane.exit(run, int(row))
         ax.plot(*point, "X", color=ACCENT, ms=9, **_ON_TOP)
@@ -124,15 +135,26 @@ def schematic(run: Run, time: float, symbol: str, size: tuple[float, float]) -> 
 
 
 def steady_state(run: Run, time: float, threshold: float, symbol: str) -> Figure:
-    """Draw a snapshot at `time` with the fluid `threshold`, beside the run's own over time."""
-    plane, snapshot, top = _plane(run), run.snapshot(time), 10
+    """Draw a snapshot at `time` with the fluid `threshold`, beside the run's own over time.
+
+    Under least attained service, where tied jobs share servers, jobs are shaded by their rate.
+    """
+    plane, snapshot = _plane(run), run.snapshot(time)
+    width, top = (10.0, 10.0) if plane.sign < 0 else (2 * threshold, 6 * threshold)
     figure, (left, right) = subplots(1, 2, height=3.7)
     (x, y), part = plane.place(snapshot), _sharing(snapshot)
-    drawing.jobs(left, x[~part], y[~part], snapshot.in_service[~part], colour(run.policy), size=13)
+    whole = x[~part], y[~part], snapshot.in_service[~part]
     if isinstance(run.policy, LeastAttainedService):
-        left.scatter(x[part], y[part], 22, colour(run.policy), marker="x", lw=0.8, label="sharing")
-    left.plot(*_fluid(plane, threshold, top), "--", color=INK, lw=1.2, label="fluid", zorder=4)
-    left.set(xlim=(0, top), ylim=(0, top), xlabel=f"{plane.x_label} (h)")
+        shades = LinearSegmentedColormap.from_list("rate", ["#f0d9a0", colour(run.policy), INK])
+        drawing.jobs(left, *whole, to_hex(shades(1.0)), size=13)
+        left.scatter(x[part], y[part], 20, shades(snapshot.rate[part]), lw=0, label="sharing")
+        figure.colorbar(ScalarMappable(Normalize(0, 1), shades), ax=left, label="service rate $r$")
+    else:
+        drawing.jobs(left, *whole, colour(run.policy), size=13)
+    layer = 4 if plane.sign < 0 else 0  # in elapsed times the line would hide the jobs
+    fluid = _fluid(plane, threshold, top)
+    left.plot(*fluid, "--", color=INK, lw=1.2, label="fluid", zorder=layer)
+    left.set(xlim=(0, width), ylim=(0, top), xlabel=f"{plane.x_label} (h)")
     left.set(ylabel=f"{plane.y_label} (h)", title=f"The jobs at {time:g} h")
     times = np.linspace(0, time, 1500)
     right.plot(times, run.threshold(times), color=colour(run.policy), lw=0.8)
