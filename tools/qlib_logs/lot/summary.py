@@ -160,8 +160,8 @@ def _phases(period: Period, phases: Balancing) -> str:
     text = (
         f"**Directing drivers {verdict}.** With {phases.chargers_a_phase:,} "
         f"charger{'s' * (phases.chargers_a_phase != 1)} a phase, the unbalanced current while cars "
-        f"charge averages {amount(free.mean)} A if drivers park at random, and "
-        f"{amount(routed.mean)} A if each is sent to the least loaded phase."
+        f"charge averages {amount(free.mean)} amperes if drivers park at random, and "
+        f"{amount(routed.mean)} amperes if each is sent to the least loaded phase."
     )
     if free.turned_away:
         text += (
