@@ -19,7 +19,8 @@ from qlib.validation import Floats
 __getattr__ = moved.names_of(__name__)
 
 _GAUSS, _GAUSS_WEIGHTS = legendre.leggauss(8)
-_LOBATTO = np.concatenate([[-1.0], legendre.Legendre.basis(8).deriv().roots(), [1.0]])
+# The roots are real, but NumPy 2.5 returns them as complex numbers.
+_LOBATTO = np.concatenate([[-1.0], legendre.Legendre.basis(8).deriv().roots().real, [1.0]])
 _LOBATTO_WEIGHTS = 1 / (36 * legendre.Legendre.basis(8)(_LOBATTO) ** 2)
 _NODES = np.concatenate([_GAUSS, _LOBATTO * (1 - 1e-13)])
 #: An endless line is followed for exp(_FAR) time scales, and its tail is extrapolated from there.
