@@ -33,7 +33,8 @@ def test_survival_and_expectation_match_samples(name):
     share = ((service > x[..., None]) & (sojourn > y[..., None])).mean(axis=-1)
     assert_allclose(law.survival(x, y), share, atol=5 * 0.5 / size**0.5)
     least = np.minimum(service, sojourn)
-    assert law.expect(np.minimum) == pytest.approx(least.mean(), abs=5 * least.std() / size**0.5)
+    noise = 5 * least.std() / size**0.5  # zero if the minimum is constant, so allow for rounding
+    assert law.expect(np.minimum) == pytest.approx(least.mean(), abs=noise, rel=1e-14)
 
 
 @pytest.mark.parametrize("name", list(LAWS)[:5])
