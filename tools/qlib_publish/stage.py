@@ -1,5 +1,6 @@
 """Turn an executed notebook, in plain Markdown with tags, into one with the book's markup."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -11,6 +12,10 @@ from qlib_publish.book import tags
 from qlib_publish.records import record
 
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+#: Code, headings and the words of links are matched only so that they are passed over.
+_EXERCISE = re.compile(
+    r"(?m)`+[^`]*`+|^#.*|\[[^\]]*\]\(|\bExercise\s+([1-9])\b(?!\.\d|\s+(?:of|in)\b)"
+)
 
 
 def staged(chapter: str, executed: NotebookNode) -> NotebookNode:
@@ -32,9 +37,20 @@ def staged(chapter: str, executed: NotebookNode) -> NotebookNode:
             cells.append(new_markdown_cell(markup.prose(cell)))
     for cell in cells:
         if cell.cell_type == "markdown" and not cell.source.lstrip("~").startswith("{raw}"):
-            cell.source = markup.with_figure_links(cell.source)
+            linked = _with_exercise_links(cell.source, chapter, boxes["exercise"])
+            cell.source = markup.with_figure_links(linked)
     language = {"name": "python", "pygments_lexer": "ipython3"}
     return new_notebook(cells=cells, metadata={"kernelspec": _KERNEL, "language_info": language})
+
+
+def _with_exercise_links(markdown: str, chapter: str, exercises: int) -> str:
+    """Turn "Exercise 2" into a link with the page's own number for it, such as "Exercise 5.2"."""
+
+    def link(found: re.Match[str]) -> str:
+        ours = found[1] and int(found[1]) <= exercises
+        return f"{{numref}}`{chapter}-exercise-{found[1]}`" if ours else found[0]
+
+    return _EXERCISE.sub(link, markdown)
 
 
 def _code(cell: NotebookNode) -> Iterator[NotebookNode]:

@@ -72,6 +72,11 @@ def test_a_link_to_a_figure_leads_to_its_anchor_from_any_page(html, rich):
     assert welcome.find("a", string="a square")["href"] == "../notebooks/rich.html#figure-r1"
 
 
+def test_a_mention_of_the_chapters_own_exercise_becomes_a_numbered_link(rich):
+    (link,) = rich.select('p > a[href*="-exercise-"]')
+    assert (link.text, link["href"]) == ("Exercise 1.2", "#rich-exercise-2")
+
+
 def test_a_page_repeats_a_slider_of_a_chapter(reader):
     reader.open("book/welcome.html")
     (plot,) = reader.plots("slider")
