@@ -124,7 +124,7 @@ def _peak(smoothing: Smoothing) -> str:
     return (
         f"**The peak can fall by {1 - best.peak_kw / before:.0%}, with no car made late.** {now} "
         f"{how} ({best.run.policy.name}) brings it to {amount(best.peak_kw)} kW. It needs each "
-        "driver's departure time and energy on arrival."
+        "driver to say, on arrival, when they will leave and how much energy they want."
     )
 
 
@@ -143,8 +143,8 @@ def _cap(period: Period, caps: Capping) -> str:
         f"{percent(caps.short(name))} of the cars leave" if caps.short(name) else "no car leaves"
     )
     text += (
-        f" It is the smallest cap, in whole chargers, that needs no departure times ({name}). "
-        f"Under it, {short} with less than half of the energy wanted."
+        f" Of the policies tried that need no departure times, {name} needs the smallest cap. "
+        f"Under that cap, {short} with less than half of the energy wanted."
     )
     if informed < blind:
         return f"{text} If departure times are known, {amount(informed * power)} kW is enough."
