@@ -72,8 +72,8 @@ class _Piecewise:
             run that is empty for long before it, and `end`.
         ax
             Matplotlib axes. With none, pyplot makes a new figure.
-        **look
-            Options for ``Axes.plot``. If the values are rows, there is a line for each column.
+        look
+            Keywords for ``Axes.plot``. If the values are rows, there is a line for each column.
         """
         start, stop = self.window(after, before)
         if before is None and stop == self.times[-1]:

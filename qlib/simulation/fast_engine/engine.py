@@ -28,7 +28,7 @@ _REPORT_EVERY = 4096
 class Layout:
     """A policy's network in the fast engine, which `Policy.layout` returns. Jobs enter node 1.
 
-    Attributes
+    Parameters
     ----------
     nodes
         For each node, a subclass of `JobNode`, or a `functools.partial` of one. `stage` gives a

@@ -34,7 +34,8 @@ def test_the_page_works_when_sent_alone(book, qlib, browser, tmp_path):
     soup = parsed(page)
     assert AWKWARD in soup.header.text
     assert r"Seed 0, at \(\lambda = 4.0\)." in soup.main.text
-    assert "See the plain one and the gallery." in soup.main.text and not soup.select("a")
+    assert "See the plain one and the gallery." in soup.main.text
+    assert [link["href"] for link in soup.select("a")] == ["#figure-r1"]
     assert soup.select(".highlight") == soup.select("details:not([open]) .highlight") != []
     with Reader(browser, page.as_uri()) as reader:
         reader.open()
