@@ -102,7 +102,8 @@ def _run(trial: Trial) -> Result:
     try:
         with redirect_stdout(None):
             for source in trial.cells():
-                exec(source, names)
+                # Without the worked examples' asserts, which would stop a fault before the checks.
+                exec(compile(source, trial.chapter, "exec", optimize=1), names)
     except checks.CheckFailed:
         pass
     except Exception as error:
